@@ -1,0 +1,91 @@
+//! Dense columns, stored interleaved.
+
+use std::ops::{Index, IndexMut};
+
+use crate::kernel::Buffer;
+use crate::{Error, Result};
+
+/// A dense matrix of right-hand sides or solutions, stored row by row.
+///
+/// One node's values lie together, so one pass over the graph serves all the columns.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    values: Buffer<f64>,
+    rows: usize,
+    columns: usize,
+}
+
+impl Block {
+    /// A block of zeros.
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        Self { values: Buffer::zeros(rows * columns), rows, columns }
+    }
+
+    /// A block with the given columns, which must be equally long.
+    pub fn from_columns(columns: &[impl AsRef<[f64]>]) -> Result<Self> {
+        let rows = columns.first().map_or(0, |column| column.as_ref().len());
+        let mut block = Self::zeros(rows, columns.len());
+        for (j, column) in columns.iter().enumerate() {
+            Error::check_size("length of a column", rows, column.as_ref().len())?;
+            for (i, &value) in column.as_ref().iter().enumerate() {
+                block[(i, j)] = value;
+            }
+        }
+        Ok(block)
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// One node's values.
+    #[inline]
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.values[row * self.columns..][..self.columns]
+    }
+
+    /// One node's values, to write.
+    #[inline]
+    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        &mut self.values[row * self.columns..][..self.columns]
+    }
+
+    /// A copy of one column.
+    pub fn column(&self, column: usize) -> Vec<f64> {
+        (0..self.rows).map(|row| self[(row, column)]).collect()
+    }
+
+    /// All values, row after row.
+    #[inline]
+    pub fn as_slice(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// All values, row after row, to write.
+    #[inline]
+    pub fn as_mut_slice(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+}
+
+impl Index<(usize, usize)> for Block {
+    type Output = f64;
+
+    #[inline]
+    fn index(&self, (row, column): (usize, usize)) -> &f64 {
+        &self.row(row)[column]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Block {
+    #[inline]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
+        &mut self.row_mut(row)[column]
+    }
+}

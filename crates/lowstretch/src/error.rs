@@ -1,0 +1,90 @@
+//! What can go wrong, in the caller's terms.
+
+use crate::Status;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why an input was refused or a solve gave no answer. Rows, columns and nodes count from zero.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Error {
+    #[error("index {index} is out of range: there are {nodes} nodes, numbered from 0")]
+    IndexOutOfRange { index: i128, nodes: usize },
+
+    #[error("{nodes} nodes are more than the limit of {limit}")]
+    TooManyNodes { nodes: usize, limit: usize },
+
+    #[error("the compressed rows are malformed: {0}")]
+    MalformedRows(String),
+
+    #[error(
+        "edge {u}-{v} has the negative weight {weight}; \
+         if this is a Laplacian or another SDD matrix, pass it as a matrix, not as a graph"
+    )]
+    NegativeWeight { u: usize, v: usize, weight: f64 },
+
+    #[error("edge {u}-{v} has the weight {weight}; weights and their sums must be finite")]
+    NonFiniteWeight { u: usize, v: usize, weight: f64 },
+
+    #[error("entry ({row}, {column}) of the {what} is {value}; entries must be finite")]
+    NonFiniteEntry { what: &'static str, row: usize, column: usize, value: f64 },
+
+    #[error(
+        "the matrix is not symmetric: entry ({row}, {column}) is {value}, \
+         but entry ({column}, {row}) is {mirror}"
+    )]
+    NotSymmetric { row: usize, column: usize, value: f64, mirror: f64 },
+
+    #[error(
+        "row {row} is not diagonally dominant: its diagonal is {diagonal}, \
+         but the magnitudes of its other entries sum to {off_diagonal}"
+    )]
+    NotDominant { row: usize, diagonal: f64, off_diagonal: f64 },
+
+    #[error("the {what} is {found}, but {expected} is needed")]
+    SizeMismatch { what: &'static str, expected: usize, found: usize },
+
+    #[error("{name} is {value}, but it must be {allowed}")]
+    InvalidSetting { name: &'static str, value: String, allowed: &'static str },
+
+    #[error("the Cholesky factor would need {bytes} bytes, too many; use an iterative solver")]
+    FactorTooLarge { bytes: u64 },
+
+    #[error(
+        "the new matrix has another pattern of nonzeros, first in row {row}; prepare it afresh"
+    )]
+    PatternChanged { row: usize },
+
+    #[error("the solver `{solver}` cannot {action}")]
+    Unsupported { solver: String, action: &'static str },
+
+    #[error(
+        "not converged: {status} at a residual of {residual:.2e} after {iterations} iterations"
+    )]
+    NotConverged { status: Status, residual: f64, iterations: usize },
+
+    /// The failure of a solver or preconditioner written outside this crate.
+    #[error(transparent)]
+    Custom(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    pub(crate) fn check_size(what: &'static str, expected: usize, found: usize) -> Result<()> {
+        if expected == found { Ok(()) } else { Err(Self::SizeMismatch { what, expected, found }) }
+    }
+
+    pub(crate) fn check_setting(
+        holds: bool,
+        name: &'static str,
+        value: impl ToString,
+        allowed: &'static str,
+    ) -> Result<()> {
+        if holds {
+            Ok(())
+        } else {
+            Err(Self::InvalidSetting { name, value: value.to_string(), allowed })
+        }
+    }
+}

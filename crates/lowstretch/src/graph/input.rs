@@ -1,0 +1,162 @@
+//! Graphs from the caller's data, validated.
+
+use num_traits::ToPrimitive;
+use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeIndexable};
+use rayon::prelude::*;
+
+use super::{Graph, Rows};
+use crate::{Error, Result};
+
+/// Gremban's cover doubles the nodes, and their ids must still fit `u32`.
+const MAX_NODES: usize = i32::MAX as usize - 64;
+
+pub(crate) fn check_node_count(nodes: usize) -> Result<()> {
+    if nodes <= MAX_NODES { Ok(()) } else { Err(Error::TooManyNodes { nodes, limit: MAX_NODES }) }
+}
+
+#[inline]
+pub(crate) fn node_index(index: impl ToPrimitive, nodes: usize) -> Result<u32> {
+    match index.to_usize() {
+        Some(node) if node < nodes => Ok(node as u32),
+        _ => Err(Error::IndexOutOfRange { index: index.to_i128().unwrap_or(i128::MAX), nodes }),
+    }
+}
+
+fn check_weight(u: usize, v: usize, weight: f64) -> Result<()> {
+    if !weight.is_finite() {
+        Err(Error::NonFiniteWeight { u, v, weight })
+    } else if weight < 0.0 {
+        Err(Error::NegativeWeight { u, v, weight })
+    } else {
+        Ok(())
+    }
+}
+
+impl Graph {
+    /// A graph whose edges all weigh 1. Loops are dropped, and repeats in either direction are one
+    /// edge. Indices may be of any integer type.
+    ///
+    /// ```
+    /// let path = lowstretch::Graph::from_edges(3, [(0, 1), (1, 2), (2, 1)])?;
+    /// assert_eq!(path.edge_count(), 2);
+    /// # Ok::<(), lowstretch::Error>(())
+    /// ```
+    pub fn from_edges<I: ToPrimitive>(
+        nodes: usize,
+        edges: impl IntoIterator<Item = (I, I)>,
+    ) -> Result<Self> {
+        check_node_count(nodes)?;
+        let checked = |(u, v)| Ok((node_index(u, nodes)?, node_index(v, nodes)?));
+        let edges: Vec<_> = edges.into_iter().map(checked).collect::<Result<_>>()?;
+        let rows = Rows::from_edges(nodes, false, edges.iter().map(|&(u, v)| (u, v, 1.0)));
+        drop(edges);
+        Ok(Self::from_rows(rows.tidy()))
+    }
+
+    /// A weighted graph. Loops and edges of weight zero are dropped, and repeats in either
+    /// direction add up, as parallel conductances do.
+    pub fn from_weighted_edges<I: ToPrimitive>(
+        nodes: usize,
+        edges: impl IntoIterator<Item = (I, I, f64)>,
+    ) -> Result<Self> {
+        check_node_count(nodes)?;
+        let checked = |(u, v, weight)| {
+            let (u, v) = (node_index(u, nodes)?, node_index(v, nodes)?);
+            check_weight(u as usize, v as usize, weight).map(|()| (u, v, weight))
+        };
+        let edges: Vec<_> = edges.into_iter().map(checked).collect::<Result<_>>()?;
+        let rows = Rows::from_edges(nodes, true, edges.iter().copied());
+        drop(edges);
+        Self::with_finite_degrees(rows.tidy())
+    }
+
+    /// A graph from its symmetric adjacency matrix in compressed sparse rows, taking over the
+    /// arrays. Rows may be unsorted; loops and zeros are dropped and repeated weights add up.
+    /// Sorted rows with nothing to drop are not copied.
+    pub fn from_csr(
+        offsets: Vec<usize>,
+        neighbours: Vec<u32>,
+        weights: Option<Vec<f64>>,
+    ) -> Result<Self> {
+        Rows::check_offsets(&offsets, neighbours.len())?;
+        let nodes = offsets.len() - 1;
+        if let Some(&largest) = neighbours.par_iter().with_min_len(1 << 16).max() {
+            node_index(largest, nodes)?;
+        }
+        let rows = Rows { offsets, columns: neighbours, weights };
+        if let Some(weights) = &rows.weights {
+            Error::check_size("number of weights", rows.columns.len(), weights.len())?;
+            (0..nodes)
+                .try_for_each(|u| rows.row(u).try_for_each(|(v, w)| check_weight(u, v, w)))?;
+        }
+        Self::with_finite_degrees(rows.tidy().symmetric(1.0)?)
+    }
+
+    /// A graph from any petgraph graph, with each edge's weight given by `weight`. Nodes keep
+    /// their indices. Directions are ignored, and parallel edges add up.
+    ///
+    /// ```
+    /// let theirs = petgraph::graph::UnGraph::<(), f64>::from_edges([(0, 1, 2.0), (1, 2, 0.5)]);
+    /// let ours = lowstretch::Graph::from_petgraph(&theirs, |edge| *edge.weight())?;
+    /// assert_eq!(ours.degree(1), 2.5);
+    /// # Ok::<(), lowstretch::Error>(())
+    /// ```
+    pub fn from_petgraph<G: IntoEdgeReferences + NodeIndexable>(
+        graph: G,
+        mut weight: impl FnMut(G::EdgeRef) -> f64,
+    ) -> Result<Self> {
+        let edge =
+            |e: G::EdgeRef| (graph.to_index(e.source()), graph.to_index(e.target()), weight(e));
+        Self::from_weighted_edges(graph.node_bound(), graph.edge_references().map(edge))
+    }
+
+    fn with_finite_degrees(rows: Rows) -> Result<Self> {
+        match (0..rows.len()).find(|&u| rows.magnitude(u).is_infinite()) {
+            Some(u) => {
+                let v = rows.columns[rows.offsets[u]] as usize;
+                Err(Error::NonFiniteWeight { u, v, weight: f64::INFINITY })
+            }
+            None => Ok(Self::from_rows(rows.without_unit_weights())),
+        }
+    }
+}
+
+impl Rows {
+    pub(crate) fn check_offsets(offsets: &[usize], entries: usize) -> Result<()> {
+        let fault = if offsets.first() != Some(&0) {
+            "the offsets must start with 0".to_string()
+        } else if let Some(row) = offsets.windows(2).position(|pair| pair[0] > pair[1]) {
+            format!("row {row} ends before it starts")
+        } else if offsets[offsets.len() - 1] != entries {
+            format!(
+                "the offsets end at {}, but there are {entries} entries",
+                offsets[offsets.len() - 1]
+            )
+        } else {
+            return check_node_count(offsets.len() - 1);
+        };
+        Err(Error::MalformedRows(fault))
+    }
+
+    /// Checks that sorted rows are symmetric. Mirrored entries that differ by rounding alone, as
+    /// after a product `B^T W B`, are averaged. An error shows each entry times `sign`.
+    pub(crate) fn symmetric(self, sign: f64) -> Result<Self> {
+        if self.is_symmetric() {
+            return Ok(self);
+        }
+        for row in 0..self.len() {
+            for (column, weight) in self.row(row) {
+                let mirror = self.find(column, row);
+                if (weight - mirror).abs() > 16.0 * f64::EPSILON * weight.abs() {
+                    // Adding zero turns -0 into 0.
+                    let (value, mirror) = (sign * weight, sign * mirror + 0.0);
+                    return Err(Error::NotSymmetric { row, column, value, mirror });
+                }
+            }
+        }
+        Ok(Self::fill(self.offsets.clone(), true, |i, out| {
+            self.row(i)
+                .for_each(|(j, weight)| out.push(j as u32, weight.midpoint(self.find(j, i))));
+        }))
+    }
+}

@@ -1,0 +1,225 @@
+//! Compressed sparse rows, and the ways to build them on all cores.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::kernel::zeros;
+
+/// The entries that one task handles while rows are built.
+const ENTRIES_PER_TASK: usize = 1 << 15;
+
+/// A sparse matrix by rows. Without `weights`, every entry is 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Rows {
+    pub(crate) offsets: Vec<usize>,
+    pub(crate) columns: Vec<u32>,
+    pub(crate) weights: Option<Vec<f64>>,
+}
+
+/// Takes the entries of consecutive rows, for which room was counted beforehand.
+pub(crate) struct RowWriter<'a> {
+    columns: &'a mut [u32],
+    weights: &'a mut [f64],
+    next: usize,
+}
+
+impl RowWriter<'_> {
+    #[inline]
+    pub(crate) fn push(&mut self, column: u32, weight: f64) {
+        self.columns[self.next] = column;
+        if let Some(slot) = self.weights.get_mut(self.next) {
+            *slot = weight;
+        }
+        self.next += 1;
+    }
+}
+
+/// The running totals of `count(0..len)`, starting with zero.
+pub(crate) fn prefix_sums(len: usize, count: impl Fn(usize) -> usize + Sync) -> Vec<usize> {
+    let mut sums = zeros::<usize>(len + 1);
+    sums[1..].par_iter_mut().with_min_len(4096).enumerate().for_each(|(i, sum)| *sum = count(i));
+    let mut total = 0;
+    for sum in &mut sums {
+        total += *sum;
+        *sum = total;
+    }
+    sums
+}
+
+impl Rows {
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    #[inline]
+    pub(crate) fn span(&self, row: usize) -> Range<usize> {
+        self.offsets[row]..self.offsets[row + 1]
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
+        let span = self.span(row);
+        let weights = self.weights.as_ref().map_or(&[][..], |weights| &weights[span.clone()]);
+        let entry = |(k, &j): (usize, &u32)| (j as usize, weights.get(k).copied().unwrap_or(1.0));
+        self.columns[span].iter().enumerate().map(entry)
+    }
+
+    /// The sum of a row's magnitudes.
+    #[inline]
+    pub(crate) fn magnitude(&self, row: usize) -> f64 {
+        match &self.weights {
+            Some(weights) => weights[self.span(row)].iter().fold(0.0, |sum, w| sum + w.abs()),
+            None => self.span(row).len() as f64,
+        }
+    }
+
+    /// Builds rows of known lengths. `write` must push exactly its row's entries.
+    pub(crate) fn fill(
+        offsets: Vec<usize>,
+        weighted: bool,
+        write: impl Fn(usize, &mut RowWriter) + Sync,
+    ) -> Self {
+        fn run(
+            offsets: &[usize],
+            rows: Range<usize>,
+            mut writer: RowWriter,
+            write: &(impl Fn(usize, &mut RowWriter) + Sync),
+        ) {
+            if rows.len() < 2 || writer.columns.len() <= ENTRIES_PER_TASK {
+                return rows.for_each(|row| write(row, &mut writer));
+            }
+            let middle = rows.start + rows.len() / 2;
+            let at = offsets[middle] - offsets[rows.start];
+            let columns = writer.columns.split_at_mut(at);
+            let weights = writer.weights.split_at_mut(at.min(writer.weights.len()));
+            let low = RowWriter { columns: columns.0, weights: weights.0, next: 0 };
+            let high = RowWriter { columns: columns.1, weights: weights.1, next: 0 };
+            rayon::join(
+                || run(offsets, rows.start..middle, low, write),
+                || run(offsets, middle..rows.end, high, write),
+            );
+        }
+        let len = offsets.len() - 1;
+        let mut columns = zeros(offsets[len]);
+        let mut weights = zeros(if weighted { offsets[len] } else { 0 });
+        let writer = RowWriter { columns: &mut columns, weights: &mut weights, next: 0 };
+        run(&offsets, 0..len, writer, &write);
+        Self { offsets, columns, weights: weighted.then_some(weights) }
+    }
+
+    /// Sorts entries `(row, column, weight)` into rows, keeping their order within each.
+    pub(crate) fn bucket(
+        len: usize,
+        weighted: bool,
+        entries: impl Iterator<Item = (u32, u32, f64)> + Clone,
+    ) -> Self {
+        // Slot `row + 1` is the row's cursor: it starts at the row's start and ends at its end.
+        let mut offsets = zeros::<usize>(len + 2);
+        entries.clone().for_each(|(row, ..)| offsets[row as usize + 2] += 1);
+        for row in 2..len + 2 {
+            offsets[row] += offsets[row - 1];
+        }
+        let total = offsets.pop().unwrap_or(0);
+        let mut columns = zeros(total);
+        let mut weights = zeros(if weighted { total } else { 0 });
+        entries.for_each(|(row, column, weight)| {
+            let cursor = &mut offsets[row as usize + 1];
+            columns[*cursor] = column;
+            if weighted {
+                weights[*cursor] = weight;
+            }
+            *cursor += 1;
+        });
+        Self { offsets, columns, weights: weighted.then_some(weights) }
+    }
+
+    /// Both directions of each edge, as they come: repeats are not merged.
+    pub(crate) fn from_edges(
+        len: usize,
+        weighted: bool,
+        edges: impl Iterator<Item = (u32, u32, f64)> + Clone,
+    ) -> Self {
+        Self::bucket(len, weighted, edges.flat_map(|(u, v, w)| [(u, v, w), (v, u, w)]))
+    }
+
+    /// Sorts each row, merges its repeats, and drops zeros and the diagonal. Stored weights add up
+    /// in their given order, so mirrored entries stay equal to the last bit.
+    pub(crate) fn tidy(self) -> Self {
+        let is_tidy = |i: usize| {
+            self.columns[self.span(i)].is_sorted_by(|a, b| a < b)
+                && self.row(i).all(|(j, weight)| j != i && weight != 0.0)
+        };
+        if (0..self.len()).into_par_iter().with_min_len(4096).all(is_tidy) {
+            return self;
+        }
+        let weighted = self.weights.is_some();
+        Self::collect(self.len(), weighted, Vec::new, |i, row, out| {
+            row.clear();
+            row.extend(self.row(i).filter(|&(j, _)| j != i));
+            row.sort_by_key(|&(j, _)| j);
+            for repeats in row.chunk_by(|a, b| a.0 == b.0) {
+                let weight: f64 = repeats.iter().map(|&(_, weight)| weight).sum();
+                if weight != 0.0 {
+                    out.push((repeats[0].0 as u32, weight));
+                }
+            }
+        })
+    }
+
+    /// Builds rows of unknown lengths. `write` appends one row; its scratch value is reused.
+    pub(crate) fn collect<S>(
+        len: usize,
+        weighted: bool,
+        scratch: impl Fn() -> S + Sync + Send,
+        write: impl Fn(usize, &mut S, &mut Vec<(u32, f64)>) + Sync + Send,
+    ) -> Self {
+        const ROWS: usize = 2048;
+        let mut ends = zeros::<usize>(len);
+        let pieces: Vec<Vec<(u32, f64)>> = (ends.par_chunks_mut(ROWS).enumerate())
+            .map_init(
+                || (scratch(), Vec::new()),
+                |(scratch, entries), (piece, ends)| {
+                    entries.clear();
+                    for (k, end) in ends.iter_mut().enumerate() {
+                        write(piece * ROWS + k, scratch, entries);
+                        *end = entries.len();
+                    }
+                    entries.clone()
+                },
+            )
+            .collect();
+        let span =
+            |i: usize| if i.is_multiple_of(ROWS) { 0..ends[i] } else { ends[i - 1]..ends[i] };
+        Self::fill(prefix_sums(len, |i| span(i).len()), weighted, |i, out| {
+            pieces[i / ROWS][span(i)].iter().for_each(|&(j, weight)| out.push(j, weight));
+        })
+    }
+
+    /// Forgets weights that are all 1.
+    pub(crate) fn without_unit_weights(mut self) -> Self {
+        self.weights.take_if(|weights| weights.iter().all(|&weight| weight == 1.0));
+        self
+    }
+
+    /// The weight at `(row, column)` of sorted rows, or zero.
+    pub(crate) fn find(&self, row: usize, column: usize) -> f64 {
+        let found = self.columns[self.span(row)].binary_search(&(column as u32));
+        found.map_or(0.0, |k| self.weights.as_ref().map_or(1.0, |w| w[self.offsets[row] + k]))
+    }
+
+    /// Whether the rows equal their transpose. A hash of each entry is added above the diagonal
+    /// and subtracted below it, which needs no search; an asymmetry slips by once in 2^64.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        let row_hash = |i: usize| {
+            self.row(i).fold(0u64, |sum, (j, weight)| {
+                let pair = (i.min(j) as u64) << 32 | i.max(j) as u64;
+                let hash = crate::random::mix(pair.rotate_left(17) ^ weight.to_bits(), pair);
+                sum.wrapping_add(if i < j { hash } else { hash.wrapping_neg() })
+            })
+        };
+        let rows = (0..self.len()).into_par_iter().with_min_len(1024);
+        rows.map(row_hash).reduce(|| 0, u64::wrapping_add) == 0
+    }
+}

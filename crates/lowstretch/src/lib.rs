@@ -1,0 +1,18 @@
+//! Nearly-linear solvers for graph Laplacians and other symmetric diagonally dominant (SDD)
+//! systems.
+
+mod block;
+mod error;
+mod graph;
+mod kernel;
+mod random;
+mod sdd;
+mod solve;
+
+pub use block::Block;
+pub use error::{Error, Result};
+pub use graph::{Components, Graph};
+pub use sdd::SddMatrix;
+pub use solve::{
+    ColumnOutcome, Level, Norm, Outcome, Prepared, Progress, Solution, Solver, Status, Stop,
+};
