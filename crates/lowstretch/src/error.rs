@@ -57,6 +57,9 @@ pub enum Error {
     )]
     PatternChanged { row: usize },
 
+    #[error("the edges are not a spanning forest of the graph: {0}")]
+    NotSpanning(String),
+
     #[error("the solver `{solver}` cannot {action}")]
     Unsupported { solver: String, action: &'static str },
 

@@ -8,6 +8,7 @@ mod kernel;
 mod random;
 mod sdd;
 mod solve;
+pub mod tree;
 
 pub use block::Block;
 pub use error::{Error, Result};

@@ -1,0 +1,82 @@
+//! The tree of Alon, Karp, Peleg and West.
+
+use super::balls::{Balls, sweep};
+use super::quotient::{Clustering, Clusters, Network};
+use super::{Forest, SpanningTree};
+use crate::{Error, Graph, Result};
+
+/// The low-stretch tree of Alon, Karp, Peleg and West (1995), with practical constants.
+///
+/// Edges fall into classes of similar resistance. Each round admits one more class, grows balls
+/// over the admitted edges until few of them lead out, keeps a breadth-first tree of each ball and
+/// contracts it. A round takes linear time, and there are `O(log n + log(weight ratio))` of them.
+#[derive(Clone, Copy, Debug)]
+pub struct Akpw {
+    class_ratio: f64,
+    boundary: f64,
+}
+
+impl Default for Akpw {
+    fn default() -> Self {
+        Self { class_ratio: 4.0, boundary: 0.5 }
+    }
+}
+
+impl Akpw {
+    /// The ratio of the resistances in one class, the paper's `y`. The default is 4.
+    #[must_use]
+    pub fn class_ratio(mut self, ratio: f64) -> Self {
+        self.class_ratio = ratio;
+        self
+    }
+
+    /// A ball stops growing when the weight that leads on is at most this share of the weight
+    /// inside: the paper's `1 / x`. The default is 0.5.
+    #[must_use]
+    pub fn boundary(mut self, share: f64) -> Self {
+        self.boundary = share;
+        self
+    }
+}
+
+impl SpanningTree for Akpw {
+    fn name(&self) -> &str {
+        "akpw"
+    }
+
+    fn build(&self, graph: &Graph, seed: u64) -> Result<Forest> {
+        let Self { class_ratio, boundary } = *self;
+        Error::check_setting(class_ratio > 1.0, "the class ratio", class_ratio, "above 1")?;
+        Error::check_setting(boundary >= 0.0, "the boundary share", boundary, "at least 0")?;
+        Ok(Rounds { settings: *self, seed, longest: 0.0 }.forest(graph))
+    }
+}
+
+struct Rounds {
+    settings: Akpw,
+    seed: u64,
+    /// The greatest resistance admitted so far.
+    longest: f64,
+}
+
+impl Clustering for Rounds {
+    fn cluster(&mut self, network: &impl Network, tree: &mut Vec<(u32, u32)>) -> Clusters {
+        let n = network.len();
+        // Empty classes are skipped.
+        let shortest = (0..n).map(|u| network.shortest(u)).fold(f64::INFINITY, f64::min);
+        self.longest = self.longest.max(shortest) * self.settings.class_ratio;
+        let mut balls = Balls::new(network);
+        for centre in sweep(n, self.seed) {
+            if balls.is_free(centre) {
+                let boundary = self.settings.boundary;
+                balls.grow(centre, boundary, |link, _, _| link.length <= self.longest, tree);
+            }
+            if balls.is_free(centre) {
+                balls.open(centre);
+            }
+        }
+        // A contracted ball is a point: an edge keeps its own resistance, and so its class.
+        balls.clusters.depths.fill(0.0);
+        balls.clusters
+    }
+}

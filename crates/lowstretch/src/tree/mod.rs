@@ -1,0 +1,63 @@
+//! Spanning trees, and the stretch of a graph's edges over them.
+//!
+//! An edge of weight `w` is a resistor of resistance `1 / w`. Its *stretch* is `w` times the
+//! resistance of the tree path between its ends. The total stretch is the trace of `L_T^+ L_G`,
+//! so it bounds how badly the tree preconditions the graph.
+//!
+//! ```
+//! use lowstretch::Graph;
+//! use lowstretch::tree::{Centred, SpanningTree};
+//!
+//! let ring = Graph::from_edges(5, (0..5).map(|u| (u, (u + 1) % 5)))?;
+//! let tree = Centred::default().build(&ring, 1)?;
+//! // Four tree edges of stretch 1, and one whose path goes all the way round.
+//! assert_eq!(tree.total_stretch(&ring)?, 8.0);
+//! # Ok::<(), lowstretch::Error>(())
+//! ```
+
+mod akpw;
+mod balls;
+mod centred;
+mod dijkstra;
+mod forest;
+mod kruskal;
+mod quotient;
+mod stretch;
+
+pub use akpw::Akpw;
+pub use centred::Centred;
+pub use dijkstra::{RandomPrim, ShortestPath};
+pub use forest::Forest;
+pub use kruskal::MaxWeight;
+
+use crate::{Graph, Result};
+
+/// A way to choose a spanning tree. Implement it to swap in a tree of your own.
+pub trait SpanningTree: Send + Sync {
+    /// A short name for reports.
+    fn name(&self) -> &str;
+
+    /// One tree for each component of `graph`. The same seed gives the same forest.
+    fn build(&self, graph: &Graph, seed: u64) -> Result<Forest>;
+}
+
+impl<T: SpanningTree + ?Sized> SpanningTree for Box<T> {
+    fn name(&self) -> &str {
+        (**self).name()
+    }
+
+    fn build(&self, graph: &Graph, seed: u64) -> Result<Forest> {
+        (**self).build(graph, seed)
+    }
+}
+
+/// Every tree of this crate, with its default settings.
+pub fn all() -> Vec<Box<dyn SpanningTree>> {
+    vec![
+        Box::new(Centred::default()),
+        Box::new(Akpw::default()),
+        Box::new(RandomPrim),
+        Box::new(MaxWeight),
+        Box::new(ShortestPath),
+    ]
+}
