@@ -62,14 +62,15 @@ struct Rounds {
 impl Clustering for Rounds {
     fn cluster(&mut self, network: &impl Network, tree: &mut Vec<(u32, u32)>) -> Clusters {
         let n = network.len();
+        let lengths = (0..n).flat_map(|u| network.links(u)).map(|link| link.length);
         // Empty classes are skipped.
-        let shortest = (0..n).map(|u| network.shortest(u)).fold(f64::INFINITY, f64::min);
+        let shortest = lengths.fold(f64::INFINITY, f64::min);
         self.longest = self.longest.max(shortest) * self.settings.class_ratio;
         let mut balls = Balls::new(network);
         for centre in sweep(n, self.seed) {
             if balls.is_free(centre) {
                 let boundary = self.settings.boundary;
-                balls.grow(centre, boundary, |link, _, _| link.length <= self.longest, tree);
+                balls.grow(centre, boundary, |link| link.length <= self.longest, tree);
             }
             if balls.is_free(centre) {
                 balls.open(centre);

@@ -39,15 +39,27 @@ impl<'a, N: Network> Balls<'a, N> {
         self.clusters.count += 1;
     }
 
+    /// Puts a free node into the cluster at the end of its `link`, which is opened if need be.
+    #[inline]
+    pub(super) fn attach(&mut self, node: usize, link: &Link, tree: &mut Vec<(u32, u32)>) {
+        let host = link.to as usize;
+        if self.is_free(host) {
+            self.open(host);
+        }
+        self.clusters.labels[node] = self.clusters.labels[host];
+        self.clusters.depths[node] = self.clusters.depths[host] + link.length;
+        tree.push(link.edge.into());
+    }
+
     /// Grows a ball of free nodes around `centre`, layer by layer, until the weight that leads on
-    /// is at most `boundary` times the weight inside. A link is followed only if `admits` it, given
-    /// the depth and the layer at its far end. If none is, the centre stays free.
+    /// is at most `boundary` times the weight inside. Only the links that it `admits`
+    /// count. If the centre has none to a free node, it stays free.
     #[inline]
     pub(super) fn grow(
         &mut self,
         centre: usize,
         boundary: f64,
-        admits: impl Fn(&Link, f64, u32) -> bool,
+        admits: impl Fn(&Link) -> bool,
         tree: &mut Vec<(u32, u32)>,
     ) {
         let Self { network, clusters: Clusters { labels, depths, count }, entries, layers, ball } =
@@ -62,13 +74,10 @@ impl<'a, N: Network> Balls<'a, N> {
             let mut onward = 0.0;
             for k in start..end {
                 let depth = depths[ball[k] as usize];
-                for link in network.links(ball[k] as usize) {
+                for link in network.links(ball[k] as usize).filter(|link| admits(link)) {
                     let (v, depth) = (link.to as usize, depth + link.length);
                     let is_new = labels[v] == NONE;
                     if is_new || (labels[v] == label && layers[v] == layer) {
-                        if !admits(&link, depth, layer) {
-                            continue;
-                        }
                         onward += link.weight;
                         if is_new {
                             ball.push(link.to);

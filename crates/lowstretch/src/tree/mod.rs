@@ -61,3 +61,8 @@ pub fn all() -> Vec<Box<dyn SpanningTree>> {
         Box::new(ShortestPath),
     ]
 }
+
+/// Cuts `values` into the pieces between consecutive `offsets`, one for each task to fill.
+fn split_at_offsets<'a, T>(mut values: &'a mut [T], offsets: &[usize]) -> Vec<&'a mut [T]> {
+    offsets.windows(2).filter_map(|ends| values.split_off_mut(..ends[1] - ends[0])).collect()
+}

@@ -1,9 +1,14 @@
 //! Graphs whose nodes are clusters, and the loop that contracts them down to a tree.
 
-use super::Forest;
+use rayon::prelude::*;
+
+use super::{Forest, split_at_offsets};
 use crate::Graph;
-use crate::graph::{NONE, Rows};
+use crate::graph::{NONE, Rows, prefix_sums};
 use crate::kernel::zeros;
+
+/// The fewest clusters that repay a task of their own.
+const CLUSTERS_PER_TASK: usize = 2048;
 
 /// All the edges of the original graph that run from one cluster to another.
 #[derive(Clone, Copy)]
@@ -17,17 +22,27 @@ pub(super) struct Link {
     pub(super) to: u32,
 }
 
+/// A link as plain words, which can start out as untouched zero pages.
+type Packed = [u64; 4];
+
+impl Link {
+    #[inline]
+    fn pack(self) -> Packed {
+        [self.length.to_bits(), self.weight.to_bits(), bytemuck::cast(self.edge), self.to.into()]
+    }
+
+    #[inline]
+    fn unpack(&[length, weight, edge, to]: &Packed) -> Self {
+        let (length, weight) = (f64::from_bits(length), f64::from_bits(weight));
+        Self { length, weight, edge: bytemuck::cast(edge), to: to as u32 }
+    }
+}
+
 /// The original graph or a quotient of it.
 pub(super) trait Network: Sync {
     fn len(&self) -> usize;
 
     fn links(&self, node: usize) -> impl ExactSizeIterator<Item = Link>;
-
-    /// The length of a node's shortest link.
-    #[inline]
-    fn shortest(&self, node: usize) -> f64 {
-        self.links(node).fold(f64::INFINITY, |least, link| least.min(link.length))
-    }
 }
 
 impl Network for Graph {
@@ -45,18 +60,20 @@ impl Network for Graph {
 }
 
 struct Quotient {
-    offsets: Vec<usize>,
-    links: Vec<Link>,
+    /// The start and end of each node's links. There are gaps between the tasks that wrote them.
+    spans: Vec<[usize; 2]>,
+    links: Vec<Packed>,
 }
 
 impl Network for Quotient {
     fn len(&self) -> usize {
-        self.offsets.len() - 1
+        self.spans.len()
     }
 
     #[inline]
     fn links(&self, node: usize) -> impl ExactSizeIterator<Item = Link> {
-        self.links[self.offsets[node]..self.offsets[node + 1]].iter().copied()
+        let [start, end] = self.spans[node];
+        self.links[start..end].iter().map(Link::unpack)
     }
 }
 
@@ -78,7 +95,7 @@ pub(super) trait Clustering {
     fn forest(&mut self, graph: &Graph) -> Forest {
         let mut tree = Vec::with_capacity(graph.node_count());
         let mut quotient = contract(graph, &self.cluster(graph, &mut tree));
-        while !quotient.links.is_empty() {
+        while quotient.spans.iter().any(|[start, end]| start < end) {
             quotient = contract(&quotient, &self.cluster(&quotient, &mut tree));
         }
         Forest::spanning(graph, &tree)
@@ -87,37 +104,62 @@ pub(super) trait Clustering {
 
 /// Makes each cluster one node. Parallel links add their weights and keep the shortest edge.
 fn contract(network: &impl Network, clusters: &Clusters) -> Quotient {
-    let Clusters { labels, depths, count } = clusters;
+    let Clusters { labels, count, .. } = clusters;
     let labelled = labels.iter().zip(0..).filter(|&(&label, _)| label != NONE);
     let members = Rows::bucket(*count, false, labelled.map(|(&label, node)| (label, node, 1.0)));
-    let mut offsets = Vec::with_capacity(count + 1);
-    let mut links: Vec<Link> = Vec::new();
-    // One past the latest link to each cluster.
-    let mut latest = zeros::<usize>(*count);
-    offsets.push(0);
-    for cluster in 0..*count {
-        let start = links.len();
-        for (node, _) in members.row(cluster) {
-            for link in network.links(node) {
+    let per_task = count.div_ceil(rayon::current_num_threads()).max(CLUSTERS_PER_TASK);
+    let room = prefix_sums(count.div_ceil(per_task), |task| {
+        let [start, end] =
+            [task, task + 1].map(|task| members.offsets[(task * per_task).min(*count)]);
+        members.columns[start..end].iter().map(|&node| network.links(node as usize).len()).sum()
+    });
+    let mut spans = zeros::<[usize; 2]>(*count);
+    let mut links = zeros::<Packed>(room[room.len() - 1]);
+    let tasks = spans.par_chunks_mut(per_task).zip(split_at_offsets(&mut links, &room));
+    tasks.enumerate().for_each(|(task, (spans, links))| {
+        let mut bundler = Bundler { links, len: 0, latest: zeros(*count) };
+        for (cluster, span) in (task * per_task..).zip(spans) {
+            let start = bundler.len;
+            bundler.add(network, clusters, &members.columns[members.span(cluster)]);
+            *span = [room[task] + start, room[task] + bundler.len];
+        }
+    });
+    Quotient { spans, links }
+}
+
+/// Writes the links of one cluster after another.
+struct Bundler<'a> {
+    links: &'a mut [Packed],
+    len: usize,
+    /// One past the latest link to each cluster.
+    latest: Vec<usize>,
+}
+
+impl Bundler<'_> {
+    #[inline]
+    fn add(&mut self, network: &impl Network, clusters: &Clusters, members: &[u32]) {
+        let Clusters { labels, depths, .. } = clusters;
+        let start = self.len;
+        for &node in members {
+            let (own, depth) = (labels[node as usize], depths[node as usize]);
+            for link in network.links(node as usize) {
                 let to = labels[link.to as usize];
-                if to as usize == cluster {
+                if to == own {
                     continue;
                 }
-                let length = link.length + (depths[node] + depths[link.to as usize]);
-                let end = &mut latest[to as usize];
+                let length = link.length + (depth + depths[link.to as usize]);
+                let mut link = Link { length, to, ..link };
+                let end = &mut self.latest[to as usize];
                 if *end <= start {
-                    links.push(Link { length, to, ..link });
-                    *end = links.len();
+                    self.len += 1;
+                    *end = self.len;
                 } else {
-                    let known = &mut links[*end - 1];
-                    known.weight += link.weight;
-                    if length < known.length {
-                        (known.length, known.edge) = (length, link.edge);
-                    }
+                    let known = Link::unpack(&self.links[*end - 1]);
+                    let weight = known.weight + link.weight;
+                    link = Link { weight, ..if length < known.length { link } else { known } };
                 }
+                self.links[*end - 1] = link.pack();
             }
         }
-        offsets.push(links.len());
     }
-    Quotient { offsets, links }
 }

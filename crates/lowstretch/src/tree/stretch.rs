@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Forest;
+use super::{Forest, split_at_offsets};
 use crate::graph::{NONE, prefix_sums};
 use crate::kernel::zeros;
 use crate::{Error, Graph, Result};
@@ -10,10 +10,14 @@ use crate::{Error, Graph, Result};
 /// The nodes whose edges one task measures.
 const NODES_PER_TASK: usize = 4096;
 
+/// How much smaller than the terms of a difference a resistance may be: ten bits are given up.
+const CANCELLATION: f64 = 1024.0;
+
 /// Answers for the resistance between two nodes of a forest, in logarithmic time.
 ///
-/// Resistances are only ever added. The usual difference of distances from the root would lose a
-/// path of strong edges that hangs below a weak one.
+/// The usual difference of distances from the root would lose a path of strong edges that hangs
+/// below a weak one. Here a difference is taken only where it cancels little; otherwise
+/// resistances are added up.
 pub(crate) struct TreePaths {
     /// Each node's position in the preorder, the position of the top of its *heavy path*, and that
     /// top's parent. A heavy path runs down through largest children, so it is one range.
@@ -61,6 +65,11 @@ impl TreePaths {
             total += self.climbs[node];
             (a, b) = ((exit as usize, *self.places.get(exit as usize)?), other);
         }
+        let (first, second) = (self.climbs[a.0], self.climbs[b.0]);
+        let difference = (first - second).abs();
+        if (total + difference) * CANCELLATION > first.max(second) {
+            return Some(total + difference);
+        }
         let [a, b] = [a, b].map(|(_, [position, ..])| self.places.len() + 1 + position as usize);
         let (mut low, mut high) = (a.min(b), a.max(b));
         while low < high {
@@ -77,8 +86,8 @@ impl Forest {
         TreePaths::new(self)
     }
 
-    /// The stretch of each edge of `graph`, in the order of [`Graph::edges`]. Each is accurate to
-    /// rounding, however far apart the weights are.
+    /// The stretch of each edge of `graph`, in the order of [`Graph::edges`]. Each keeps its
+    /// relative accuracy, however far apart the weights are.
     ///
     /// # Complexity
     /// `O(n + m log n)`, on all cores.
@@ -95,9 +104,7 @@ impl Forest {
             || prefix_sums(n.div_ceil(NODES_PER_TASK), |task| edges_of(task).count()),
         );
         let mut stretches = zeros::<f64>(graph.edge_count());
-        let mut rest = &mut stretches[..];
-        let pieces: Vec<&mut [f64]> =
-            starts.windows(2).filter_map(|ends| rest.split_off_mut(..ends[1] - ends[0])).collect();
+        let pieces = split_at_offsets(&mut stretches, &starts);
         let unjoined = pieces.into_par_iter().enumerate().find_map_first(|(task, piece)| {
             let mut next = 0;
             let measure = |(u, v, weight): (usize, usize, f64)| {
