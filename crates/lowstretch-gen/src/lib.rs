@@ -16,6 +16,7 @@ mod chimera;
 mod edges;
 mod error;
 mod family;
+mod lfr;
 mod meshes;
 mod networks;
 mod planted;
@@ -23,6 +24,7 @@ mod rhs;
 
 pub use error::{Error, Result};
 pub use family::Family;
+pub use lfr::Lfr;
 pub use planted::{Planted, PlantedPartition};
 pub use rhs::Rhs;
 

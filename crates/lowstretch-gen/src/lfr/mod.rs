@@ -1,0 +1,179 @@
+//! The benchmark of Lancichinetti, Fortunato and Radicchi, in its version with overlap.
+
+mod membership;
+mod power_law;
+mod wiring;
+
+use lowstretch::Graph;
+use rand::{RngExt, SeedableRng};
+
+use crate::error::{check_node_count, require};
+use crate::planted::check_degree_and_mixing;
+use crate::{Error, Planted, Random, Result};
+use membership::{Cover, Node};
+use power_law::PowerLaw;
+
+/// A draw is refused if a smaller share of its edges can be placed.
+const LEAST_PLACED: f64 = 0.9;
+
+/// The LFR benchmark (Lancichinetti and Fortunato 2009): degrees follow a power law of exponent 2,
+/// community sizes one of exponent 1, and some nodes belong to several communities.
+///
+/// ```
+/// let planted = lowstretch_gen::Lfr::new(1000).mixing(0.3).overlap(0.2, 3).generate(1)?;
+/// assert_eq!(planted.memberships().len(), 800 + 200 * 3);
+/// # Ok::<(), lowstretch_gen::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Lfr {
+    nodes: usize,
+    mixing: f64,
+    mean_degree: f64,
+    max_degree: usize,
+    min_community: usize,
+    max_community: usize,
+    overlap_fraction: f64,
+    memberships: usize,
+}
+
+impl Lfr {
+    /// A model with a mixing of 0.3, a mean degree of 20 and a largest of 50, communities of 20 to
+    /// 100 nodes, and no overlap.
+    pub fn new(nodes: usize) -> Self {
+        Self {
+            nodes,
+            mixing: 0.3,
+            mean_degree: 20.0,
+            max_degree: 50,
+            min_community: 20,
+            max_community: 100,
+            overlap_fraction: 0.0,
+            memberships: 1,
+        }
+    }
+
+    /// Sets the share of each node's neighbours that have no community in common with it.
+    pub fn mixing(self, mixing: f64) -> Self {
+        Self { mixing, ..self }
+    }
+
+    /// Sets the mean and the largest degree. The power law's mean is within 3% of `mean`.
+    pub fn degrees(self, mean: f64, max: usize) -> Self {
+        Self { mean_degree: mean, max_degree: max, ..self }
+    }
+
+    /// Sets the sizes of the smallest and the largest possible community.
+    pub fn community_sizes(self, min: usize, max: usize) -> Self {
+        Self { min_community: min, max_community: max, ..self }
+    }
+
+    /// Puts this share of the nodes into `memberships` communities each.
+    pub fn overlap(self, fraction: f64, memberships: usize) -> Self {
+        Self { overlap_fraction: fraction, memberships, ..self }
+    }
+
+    /// Draws a graph, which need not be connected. A few edges that fit nowhere are left out.
+    ///
+    /// # Complexity
+    /// Nearly linear in the number of edges.
+    pub fn generate(&self, seed: u64) -> Result<Planted> {
+        self.check()?;
+        let degrees = PowerLaw::with_mean(self.mean_degree, self.max_degree, 2)?;
+        let random = &mut Random::seed_from_u64(seed);
+        // Only a small graph fails by chance, and it is cheap to draw again.
+        let edges = self.nodes as f64 * self.mean_degree;
+        let mut attempts = (2e6 / edges).clamp(3.0, 200.0) as usize;
+        loop {
+            attempts -= 1;
+            match self.draw(&degrees, random) {
+                Err(Error::Impossible(_)) if attempts > 0 => {}
+                result => return result,
+            }
+        }
+    }
+
+    fn draw(&self, degrees: &PowerLaw, random: &mut Random) -> Result<Planted> {
+        let mut nodes = self.draw_nodes(degrees, random);
+        let wanted = nodes.iter().map(|node| node.internal + node.external).sum::<usize>() / 2;
+        let law = PowerLaw::new(self.min_community, self.max_community, 1);
+        let sizes = law.sample_with_sum(self.total_memberships(), random);
+        let cover = Cover::assign(&nodes, sizes, random)?;
+
+        let mut edges = wiring::internal_edges(&cover, &mut nodes, random);
+        let internal = edges.len();
+        edges.extend(wiring::external_edges(&cover, &nodes, random));
+        let external = edges.len() - internal;
+        require!(
+            edges.len() as f64 >= LEAST_PLACED * wanted as f64,
+            "of {wanted} edges only {internal} fit inside the communities and {external} between \
+             them; lower the degrees, or change the mixing or the community sizes"
+        );
+        Ok(Planted::new(Graph::from_edges(self.nodes, edges)?, cover.into_communities()))
+    }
+
+    /// Splits each degree by the mixing, rounding at random so that the mean is right.
+    fn draw_nodes(&self, degrees: &PowerLaw, random: &mut Random) -> Vec<Node> {
+        let mut overlapping = self.overlapping_nodes();
+        let node = |index| {
+            let overlaps = random.random_range(index..self.nodes) - index < overlapping;
+            overlapping -= usize::from(overlaps);
+            let memberships = if overlaps { self.memberships } else { 1 };
+            let degree = degrees.sample(random);
+            let internal = ((1.0 - self.mixing) * degree as f64 + random.random::<f64>()) as usize;
+            let internal = internal.min(degree).min(memberships * (self.max_community - 1));
+            Node { internal, external: degree - internal, memberships }
+        };
+        (0..self.nodes).map(node).collect()
+    }
+
+    fn overlapping_nodes(&self) -> usize {
+        (self.overlap_fraction * self.nodes as f64).round() as usize
+    }
+
+    fn total_memberships(&self) -> usize {
+        self.nodes + self.overlapping_nodes() * (self.memberships - 1)
+    }
+
+    fn check(&self) -> Result<()> {
+        let Self { nodes, mixing, mean_degree, max_degree, overlap_fraction, memberships, .. } =
+            *self;
+        let (min, max) = (self.min_community, self.max_community);
+        check_node_count(nodes)?;
+        check_degree_and_mixing(mean_degree, mixing)?;
+        require!(
+            mean_degree <= max_degree as f64 && max_degree < nodes,
+            "the largest degree is {max_degree}, but it must be at least the mean degree \
+             ({mean_degree}) and less than the number of nodes ({nodes})"
+        );
+        require!(
+            2 <= min && min <= max && max <= nodes,
+            "the community sizes are {min} to {max}, but they must ascend from at least 2 to at \
+             most the number of nodes ({nodes})"
+        );
+        require!(
+            (0.0..=1.0).contains(&overlap_fraction),
+            "the overlap fraction is {overlap_fraction}, but it must be from 0 to 1"
+        );
+        let fewest = if overlap_fraction > 0.0 { 2 } else { 1 };
+        require!(
+            (fewest..=max_degree.max(fewest)).contains(&memberships),
+            "an overlapping node has {memberships} memberships, but it needs from 2 to as many as \
+             the largest degree ({max_degree})"
+        );
+        let shared_by = if self.overlapping_nodes() == nodes { memberships } else { 1 };
+        let internal = ((1.0 - mixing) * max_degree as f64) as usize / shared_by;
+        require!(
+            internal < max,
+            "at a mixing of {mixing} a node of degree {max_degree} has {internal} neighbours in \
+             its community, but the largest community has {max} nodes; raise that or the mixing, \
+             or lower the largest degree"
+        );
+        let total = self.total_memberships();
+        require!(
+            total.div_ceil(max) <= total / min,
+            "no number of communities of {min} to {max} nodes holds exactly {total} memberships"
+        );
+        Ok(())
+    }
+}
