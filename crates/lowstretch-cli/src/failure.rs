@@ -1,0 +1,77 @@
+//! The ways a command can fail, and their exit codes.
+
+use std::fmt;
+use std::io::{self, ErrorKind};
+use std::process::ExitCode;
+
+pub const EXIT_CODES: &str = "\
+Exit codes:
+  0  done, to tolerance
+  1  the system failed: disk, permissions, memory
+  2  bad arguments or input
+  3  not converged; the best result was written";
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// Disk, permissions or memory.
+    System(String),
+    /// Bad arguments or input.
+    Input(String),
+    /// Returned after the best result has been written. The report is still written.
+    NotConverged(String),
+    /// Whoever read the output has seen enough, as `head` does.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn exit_code(&self) -> ExitCode {
+        ExitCode::from(match self {
+            Self::ClosedPipe => 0,
+            Self::System(_) => 1,
+            Self::Input(_) => 2,
+            Self::NotConverged(_) => 3,
+        })
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::System(message) | Self::Input(message) | Self::NotConverged(message) => message,
+            Self::ClosedPipe => "the reader closed the pipe",
+        })
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            ErrorKind::BrokenPipe => Self::ClosedPipe,
+            ErrorKind::NotFound
+            | ErrorKind::IsADirectory
+            | ErrorKind::NotADirectory
+            | ErrorKind::InvalidInput => Self::Input(error.to_string()),
+            _ => Self::System(error.to_string()),
+        }
+    }
+}
+
+impl From<lowstretch_io::Error> for Failure {
+    fn from(error: lowstretch_io::Error) -> Self {
+        let kind = if error.is_system_failure() { Self::System } else { Self::Input };
+        kind(error.to_string())
+    }
+}
+
+impl From<lowstretch::Error> for Failure {
+    fn from(error: lowstretch::Error) -> Self {
+        let kind = match error {
+            lowstretch::Error::NotConverged { .. } => Self::NotConverged,
+            lowstretch::Error::FactorTooLarge { .. } => Self::System,
+            _ => Self::Input,
+        };
+        kind(error.to_string())
+    }
+}

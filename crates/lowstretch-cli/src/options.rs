@@ -1,0 +1,59 @@
+//! Flags that several commands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use lowstretch::Solver;
+
+use crate::failure::{Failure, Result};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options", next_display_order = 1000)]
+pub struct CommonOptions {
+    /// Print only warnings and errors
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+    /// Write counts, accuracy, times and peak memory as a JSON object
+    #[arg(long, global = true, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// The number of threads; results do not depend on it [default: one per core]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+/// `--rng-seed` alone, for commands that solve nothing.
+#[derive(clap::Args)]
+pub struct RngSeed {
+    /// The seed of all random choices
+    #[arg(long = "rng-seed", value_name = "SEED", default_value_t = 0)]
+    pub value: u64,
+}
+
+/// `--solver` and `--rng-seed`. Each command declares its own `--tol`, whose meaning and default
+/// differ, with `value_parser = options::tolerance`.
+#[derive(clap::Args)]
+pub struct SolverOptions {
+    /// auto, kmp, tree, cmg, approx-chol, jacobi or cholesky
+    #[arg(long = "solver", value_name = "NAME", default_value = "auto")]
+    solver_name: String,
+    #[command(flatten)]
+    pub rng_seed: RngSeed,
+}
+
+impl SolverOptions {
+    pub fn solver(&self) -> Result<Box<dyn Solver>> {
+        solver_named(&self.solver_name, self.rng_seed.value)
+    }
+}
+
+pub fn solver_named(name: &str, seed: u64) -> Result<Box<dyn Solver>> {
+    let solvers: Vec<Box<dyn Solver>> = Vec::new();
+    let known = solvers.iter().map(|solver| solver.name()).collect::<Vec<_>>().join(", ");
+    (solvers.into_iter().find(|solver| solver.name().eq_ignore_ascii_case(name)))
+        .ok_or_else(|| Failure::Input(format!("there is no solver `{name}`; choose from {known}")))
+}
+
+pub fn tolerance(text: &str) -> std::result::Result<f64, &'static str> {
+    let positive = |value: &f64| value.is_finite() && *value > 0.0;
+    text.parse().ok().filter(positive).ok_or("a positive number such as 1e-8 is needed")
+}

@@ -1,0 +1,185 @@
+//! Outputs that appear whole or not at all.
+
+mod draft;
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use same_file::Handle;
+
+use self::draft::Draft;
+
+/// As many links in a row as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// A buffered destination. A regular file is written beside its place and moved there by
+/// [`commit`](Self::commit); if the output is dropped instead, an older file stays as it was.
+pub struct Output {
+    path: PathBuf,
+    destination: Destination,
+    /// Opened by the first write, so that a kill during the computation leaves nothing behind.
+    writer: Option<BufWriter<Encoder>>,
+    draft: Option<Draft>,
+}
+
+enum Destination {
+    StandardOutput,
+    StandardError,
+    /// A device or a pipe, which can only be written in place.
+    Stream,
+    /// A regular file, present or not, with all links resolved.
+    File(PathBuf),
+}
+
+enum Encoder {
+    Plain(Box<dyn Write + Send + Sync>),
+    Gzip(Box<GzEncoder<Box<dyn Write + Send + Sync>>>),
+}
+
+impl Output {
+    /// Checks that `path` can be written. `None` and `-` are standard output.
+    pub fn new(path: Option<&Path>) -> io::Result<Self> {
+        let path = path.unwrap_or(Path::new("-")).to_path_buf();
+        let destination = Destination::of(&path).map_err(|error| explain(&path, &error))?;
+        Ok(Self { path, destination, writer: None, draft: None })
+    }
+
+    /// The path as given, whose extension picks the format. It is `-` for standard output.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The regular file that this output will create or replace.
+    pub fn target(&self) -> Option<&Path> {
+        if let Destination::File(target) = &self.destination { Some(target) } else { None }
+    }
+
+    /// Finishes the output and puts it in place.
+    pub fn commit(mut self) -> io::Result<()> {
+        let mut commit = || {
+            let writer = self.writer()?;
+            writer.flush()?;
+            if let Encoder::Gzip(encoder) = writer.get_mut() {
+                encoder.try_finish()?;
+            }
+            self.writer = None;
+            self.draft.take().map_or(Ok(()), Draft::publish)
+        };
+        commit().map_err(|error| explain(&self.path, &error))
+    }
+
+    fn writer(&mut self) -> io::Result<&mut BufWriter<Encoder>> {
+        if self.writer.is_none() {
+            self.writer = Some(BufWriter::with_capacity(1 << 18, self.open()?));
+        }
+        Ok(self.writer.as_mut().expect("it was just opened"))
+    }
+
+    fn open(&mut self) -> io::Result<Encoder> {
+        let sink: Box<dyn Write + Send + Sync> = match &self.destination {
+            Destination::StandardOutput => Box::new(io::stdout()),
+            Destination::StandardError => Box::new(io::stderr()),
+            Destination::Stream => Box::new(File::options().write(true).open(&self.path)?),
+            Destination::File(target) => {
+                let (file, draft) = Draft::beside(target)?;
+                self.draft = Some(draft);
+                Box::new(file)
+            }
+        };
+        Ok(if self.path.extension().is_some_and(|e| e.eq_ignore_ascii_case("gz")) {
+            Encoder::Gzip(Box::new(GzEncoder::new(sink, Compression::fast())))
+        } else {
+            Encoder::Plain(sink)
+        })
+    }
+}
+
+impl Destination {
+    fn of(path: &Path) -> io::Result<Self> {
+        if path == "-" {
+            return Ok(Self::StandardOutput);
+        }
+        match fs::metadata(path) {
+            Ok(found) if found.is_dir() => return Err(ErrorKind::IsADirectory.into()),
+            Ok(found) if !found.is_file() => return Ok(Self::Stream),
+            Ok(_) => {
+                // Opening refuses a write-protected file, which a rename would replace.
+                let file = Some(Handle::from_file(File::options().write(true).open(path)?)?);
+                // `/dev/stdout` leads to the very file that the shell is filling.
+                if file == Handle::stdout().ok() {
+                    return Ok(Self::StandardOutput);
+                } else if file == Handle::stderr().ok() {
+                    return Ok(Self::StandardError);
+                }
+            }
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            Err(error) => return Err(error),
+        }
+        let target = resolve(path)?;
+        Draft::probe(&target)?;
+        Ok(Self::File(target))
+    }
+}
+
+/// Follows links, also to a file that does not exist yet.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    if path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(ErrorKind::IsADirectory.into());
+    }
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let Ok(link) = fs::read_link(&path) else { break };
+        path = path.with_file_name(link);
+    }
+    let (folder, name) = path.parent().zip(path.file_name()).ok_or(ErrorKind::IsADirectory)?;
+    Ok(folder.canonicalize()?.join(name))
+}
+
+/// Whether replacing `target` would destroy `input`.
+pub fn is_same(input: &Path, target: &Path) -> bool {
+    if input == "-" {
+        Handle::from_path(target).is_ok_and(|target| Handle::stdin().is_ok_and(|i| i == target))
+    } else {
+        // Comparing opens the input, which must not happen to a pipe.
+        input.is_file() && same_file::is_same_file(input, target).unwrap_or(false)
+    }
+}
+
+fn explain(path: &Path, error: &io::Error) -> io::Error {
+    let name = if path == "-" { "standard output".into() } else { path.to_string_lossy() };
+    let cause = match error.kind() {
+        ErrorKind::NotFound => "its folder does not exist; create the folder first".to_string(),
+        _ => error.to_string(),
+    };
+    io::Error::new(error.kind(), format!("cannot write {name}: {cause}"))
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.writer().and_then(|writer| writer.write(bytes));
+        written.map_err(|error| explain(&self.path, &error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer().and_then(Write::flush).map_err(|error| explain(&self.path, &error))
+    }
+}
+
+impl Write for Encoder {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Plain(sink) => sink.write(bytes),
+            Self::Gzip(sink) => sink.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::Plain(sink) => sink.flush(),
+            Self::Gzip(sink) => sink.flush(),
+        }
+    }
+}

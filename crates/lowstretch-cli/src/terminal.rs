@@ -1,0 +1,67 @@
+//! Messages and progress, on standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use lowstretch::Stop;
+
+/// Draws only when standard error is a terminal.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// Prints a message. Names from a file may hold control characters, which a terminal would obey.
+pub fn say(message: impl Display) {
+    let mut text = String::new();
+    for character in message.to_string().chars() {
+        if character.is_control() && character != '\n' {
+            text.extend(character.escape_default());
+        } else {
+            text.push(character);
+        }
+    }
+    // There is nowhere left to report a failure of standard error.
+    let _ = BARS.suspend(|| writeln!(io::stderr(), "{text}"));
+}
+
+/// A line of progress, which vanishes when its last clone is dropped.
+#[derive(Clone)]
+pub struct Progress(ProgressBar);
+
+impl Progress {
+    pub fn new(activity: &str, steps: Option<usize>, quiet: bool) -> Self {
+        if quiet || BARS.is_hidden() {
+            return Self(ProgressBar::hidden());
+        }
+        let template = match steps {
+            Some(_) => "{prefix} [{bar:30}] {pos}/{len} {elapsed} {wide_msg}",
+            None => "{prefix} {spinner} {elapsed} {wide_msg}",
+        };
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        let bar = BARS.add(ProgressBar::new(steps.unwrap_or(0) as u64));
+        let bar = bar.with_style(style.progress_chars("=> ")).with_prefix(activity.to_string());
+        bar.enable_steady_tick(Duration::from_millis(200));
+        Self(bar.with_finish(ProgressFinish::AndClear))
+    }
+
+    /// Moves the bar to `done` of its steps.
+    pub fn set_position(&self, done: usize) {
+        self.0.set_position(done as u64);
+    }
+
+    /// Shows the iteration and residual of the solves that use the returned `Stop`.
+    pub fn watch(&self, stop: Stop) -> Stop {
+        if self.0.is_hidden() {
+            return stop;
+        }
+        let bar = self.0.downgrade();
+        stop.on_progress(move |at| {
+            if let Some(bar) = bar.upgrade() {
+                bar.set_message(format!("iteration {}, at {:.1e}", at.iterations, at.residual));
+            }
+            ControlFlow::Continue(())
+        })
+    }
+}

@@ -1,0 +1,34 @@
+//! Reads and writes graphs, matrices, dense blocks and community memberships.
+//!
+//! A [`Source`] is a file's content, decompressed and decoded. The readers turn it into the types
+//! of [`lowstretch`], with [`Names`] for what the file calls its nodes.
+//!
+//! ```
+//! use lowstretch_io::{GraphReader, Source};
+//!
+//! let source = Source::from_bytes("friends.txt", "ann bob\nbob cy\n")?;
+//! let file = GraphReader::default().read(source)?;
+//! assert_eq!(file.graph.edge_count(), 2);
+//! assert_eq!(file.names.index_of("cy"), Some(2));
+//! # Ok::<(), lowstretch_io::Error>(())
+//! ```
+
+mod assemble;
+mod block;
+mod error;
+mod graph;
+mod market;
+mod memberships;
+mod names;
+mod source;
+mod table;
+mod text;
+
+pub use block::{BlockFile, BlockFormat, NpyWriter, read_block, write_block, write_npy_vector};
+pub use error::{Error, Result};
+pub use graph::{EdgeCounts, GraphFile, GraphFormat, GraphReader, write_edge_list, write_graph};
+pub use market::{MatrixFile, read_matrix, write_matrix};
+pub use memberships::{Layout, Located, Membership, MembershipReader, Memberships};
+pub use names::{Name, Names};
+pub use source::{Content, Source, extension};
+pub use table::{Delimiter, Row, TableWriter};

@@ -1,0 +1,128 @@
+//! SDD matrices in Matrix Market files.
+
+use std::cmp::Ordering;
+use std::io::{self, Write};
+
+use lowstretch::SddMatrix;
+use rayon::prelude::*;
+
+use super::{Header, Symmetry, has_banner};
+use crate::assemble::{Entry, Rows, assemble};
+use crate::{Delimiter, Error, Result, Source, TableWriter};
+
+const AS_GRAPH: &str = "pass --laplacian to solve with its Laplacian";
+
+/// A square sparse matrix as a file gives it, not yet known to be SDD.
+#[derive(Debug)]
+pub struct MatrixFile {
+    name: String,
+    rows: Rows<f64>,
+    notes: Vec<String>,
+}
+
+/// Reads a square Matrix Market matrix. Repeated entries add up.
+pub fn read_matrix(source: Source) -> Result<MatrixFile> {
+    if !has_banner(&source) {
+        let error = source.error("the first line is not a `%%MatrixMarket` banner").at_line(1);
+        return Err(error
+            .remedy(format!("save the matrix as Matrix Market; if this is a graph, {AS_GRAPH}")));
+    }
+    let header = Header::parse(&source)?;
+    let (size, symmetry) = (header.square_size()?, header.symmetry);
+    let chunks = header.finite_entries()?;
+    let (name, mut notes) = (source.name().to_string(), source.notes());
+    notes.push(format!("the banner says {}", header.description));
+    let stored = header.stored;
+    drop(source);
+
+    let count = |side| {
+        let on_side =
+            |chunk: &Vec<Entry<f64>>| chunk.iter().filter(|e| e.row.cmp(&e.column) == side).count();
+        chunks.par_iter().map(on_side).sum::<usize>()
+    };
+    let (above, below) = (count(Ordering::Less), count(Ordering::Greater));
+    let add = |repeats: &[(u32, f64)]| repeats.iter().map(|&(_, value)| value).sum();
+    let rows = assemble(size, chunks, |value| symmetry.mirror(value), add);
+    let merged = rows.columns.len() < stored + above + below;
+    if symmetry != Symmetry::General && above > 0 && below > 0 && merged {
+        let error = Error::new(name, "the banner says symmetric, but both triangles are listed");
+        return Err(error.at_line(1).remedy("write `general` in the banner, or list one triangle"));
+    }
+    Ok(MatrixFile { name, rows, notes })
+}
+
+impl MatrixFile {
+    /// The number of rows, and of columns.
+    pub fn size(&self) -> usize {
+        self.rows.offsets.len() - 1
+    }
+
+    /// The number of entries, in both triangles.
+    pub fn entries(&self) -> usize {
+        self.rows.columns.len()
+    }
+
+    /// How the file was understood.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Checks that the matrix is SDD. An error counts rows and columns from 1, as the file does.
+    pub fn to_sdd(&self) -> Result<SddMatrix> {
+        let Rows { offsets, columns, values } = &self.rows;
+        SddMatrix::from_csr(offsets, columns, values).map_err(|error| self.explain(error))
+    }
+
+    fn explain(&self, mut error: lowstretch::Error) -> Error {
+        use lowstretch::Error::{NonFiniteEntry, NotDominant, NotSymmetric};
+        let remedy = match &mut error {
+            NotSymmetric { row, column, .. } => {
+                (*row, *column) = (*row + 1, *column + 1);
+                "if only one triangle is listed, write `symmetric` in the banner"
+            }
+            NonFiniteEntry { row, column, .. } => {
+                (*row, *column) = (*row + 1, *column + 1);
+                "scale the matrix down"
+            }
+            NotDominant { row, diagonal, .. } => {
+                *row += 1;
+                if *diagonal < 0.0 {
+                    "if the matrix is the negative of an SDD matrix, negate both sides"
+                } else {
+                    "only diagonally dominant matrices can be solved"
+                }
+            }
+            _ => return Error::new(&self.name, error.to_string()),
+        };
+        let error = Error::new(&self.name, error.to_string());
+        if self.looks_like_adjacency() {
+            error.remedy(format!("this looks like the adjacency matrix of a graph: {AS_GRAPH}"))
+        } else {
+            error.remedy(remedy)
+        }
+    }
+
+    /// No entry is negative, and the diagonal is mostly empty or no different from the rest.
+    fn looks_like_adjacency(&self) -> bool {
+        let Rows { offsets, columns, values } = &self.rows;
+        let has_diagonal = |&row: &usize| {
+            (offsets[row]..offsets[row + 1]).any(|k| columns[k] as usize == row && values[k] != 0.0)
+        };
+        values.iter().all(|&value| value == 1.0)
+            || (values.iter().all(|&value| value >= 0.0)
+                && 2 * (0..self.size()).filter(has_diagonal).count() <= self.size())
+    }
+}
+
+/// Writes the lower triangle of a matrix in Matrix Market's coordinate form.
+pub fn write_matrix(mut out: impl Write, matrix: &SddMatrix) -> io::Result<()> {
+    let size = matrix.size();
+    writeln!(out, "%%MatrixMarket matrix coordinate real symmetric")?;
+    writeln!(out, "{size} {size} {}", (matrix.nonzeros() + size) / 2)?;
+    TableWriter::new(out, Delimiter::Space).rows(size, |i, row| {
+        let lower = matrix.off_diagonal(i).filter(|&(j, _)| j < i);
+        for (j, value) in lower.chain([(i, matrix.diagonal(i))]) {
+            row.text(i + 1).text(j + 1).number(value).end();
+        }
+    })
+}

@@ -1,0 +1,165 @@
+//! What a file calls its nodes and communities.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use indexmap::IndexSet;
+use rayon::prelude::*;
+
+use crate::assemble::{Chunks, Entry, Value, total};
+use crate::text::is_integer;
+
+/// Distinct names, numbered from zero: in numerical order if all are integers, otherwise by first
+/// appearance. Names are compared as text, so `007` and `7` are two.
+#[derive(Clone, Debug)]
+pub struct Names(Storage);
+
+#[derive(Clone, Debug)]
+enum Storage {
+    Consecutive { first: usize, len: usize },
+    Ascending(Vec<u32>),
+    Text(IndexSet<Box<str>>),
+}
+
+/// One name. It prints as it was given.
+#[derive(Clone, Copy, Debug)]
+pub struct Name<'a> {
+    names: &'a Names,
+    index: usize,
+}
+
+impl fmt::Display for Name<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.names.0 {
+            Storage::Consecutive { first, .. } => (first + self.index).fmt(formatter),
+            Storage::Ascending(ids) => ids[self.index].fmt(formatter),
+            Storage::Text(texts) => texts[self.index].fmt(formatter),
+        }
+    }
+}
+
+impl Names {
+    /// The names `first`, `first + 1` and so on.
+    pub fn consecutive(first: usize, len: usize) -> Self {
+        Self(Storage::Consecutive { first, len })
+    }
+
+    /// The number of names.
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            Storage::Consecutive { len, .. } => *len,
+            Storage::Ascending(ids) => ids.len(),
+            Storage::Text(texts) => texts.len(),
+        }
+    }
+
+    /// Whether there are no names.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The name with this number.
+    ///
+    /// # Panics
+    /// If there is none.
+    pub fn get(&self, index: usize) -> Name<'_> {
+        assert!(index < self.len(), "there is no name number {index}");
+        Name { names: self, index }
+    }
+
+    /// All names, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Name<'_>> + Clone {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// The number of a name.
+    pub fn index_of(&self, name: &str) -> Option<usize> {
+        let plain = name == "0" || name.starts_with(|c| matches!(c, '1'..='9'));
+        let id = || name.parse::<usize>().ok().filter(|_| plain);
+        match &self.0 {
+            Storage::Consecutive { first, len } => id()?.checked_sub(*first).filter(|i| i < len),
+            Storage::Ascending(ids) => ids.binary_search(&id()?.try_into().ok()?).ok(),
+            Storage::Text(texts) => texts.get_index_of(name),
+        }
+    }
+
+    /// The integer ids that occur in some entries, each of which is replaced by its number.
+    pub(crate) fn of_integers<V: Value>(chunks: &mut Chunks<V>) -> Self {
+        let ends = || chunks.par_iter().flat_map_iter(|c| c.iter().flat_map(|e| [e.row, e.column]));
+        let largest = |chunk: &Vec<_>| chunk.iter().map(|e: &Entry<V>| e.row.max(e.column)).max();
+        let bound = chunks.par_iter().filter_map(largest).max().map_or(0, |id| id as usize + 1);
+        // A table with a slot for every id is fastest, but must not dwarf the entries.
+        if bound > 8 * total(chunks) {
+            let mut ids: Vec<u32> = ends().collect();
+            ids.par_sort_unstable();
+            ids.dedup();
+            ids.shrink_to_fit();
+            renumber(chunks, |id| ids.partition_point(|&other| other < id) as u32);
+            return Self(Storage::Ascending(ids));
+        }
+        let seen: Vec<_> = (0..bound).map(|_| AtomicBool::new(false)).collect();
+        // Looking first lets the cores share a cache line that has nothing new to record.
+        let mark = |id: u32| {
+            if !seen[id as usize].load(Relaxed) {
+                seen[id as usize].store(true, Relaxed);
+            }
+        };
+        chunks
+            .par_iter()
+            .for_each(|c| c.iter().for_each(|e| [e.row, e.column].into_iter().for_each(mark)));
+        let ids: Vec<u32> =
+            (0..bound).filter(|&id| seen[id].load(Relaxed)).map(|id| id as u32).collect();
+        let first = ids.first().copied().unwrap_or(0);
+        if ids.len() == bound - first as usize {
+            if first > 0 {
+                renumber(chunks, |id| id - first);
+            }
+            return Self::consecutive(first as usize, ids.len());
+        }
+        let mut numbers = vec![0; bound];
+        ids.iter().zip(0..).for_each(|(&id, number)| numbers[id as usize] = number);
+        renumber(chunks, |id| numbers[id as usize]);
+        Self(Storage::Ascending(ids))
+    }
+}
+
+pub(crate) fn renumber<V: Value>(chunks: &mut Chunks<V>, number: impl Fn(u32) -> u32 + Sync) {
+    chunks.par_iter_mut().for_each(|chunk| {
+        chunk.iter_mut().for_each(|e| (e.row, e.column) = (number(e.row), number(e.column)));
+    });
+}
+
+/// Gives names provisional numbers, by first appearance.
+#[derive(Default)]
+pub(crate) struct NameCollector(IndexSet<Box<str>>);
+
+impl NameCollector {
+    pub(crate) fn number(&mut self, name: &str) -> u32 {
+        self.0.get_index_of(name).unwrap_or_else(|| self.0.insert_full(name.into()).0) as u32
+    }
+
+    /// The names in their final order, and the final number for each provisional one.
+    pub(crate) fn finish(self) -> (Names, Vec<u32>) {
+        let mut numbers: Vec<u32> = (0..self.0.len() as u32).collect();
+        if !self.0.iter().all(|name| is_integer(name)) {
+            return (Names(Storage::Text(self.0)), numbers);
+        }
+        let mut sorted: Vec<_> = self.0.into_iter().zip(0..).collect();
+        sorted.par_sort_by(|(a, _), (b, _)| compare_integers(a, b));
+        sorted.iter().zip(0..).for_each(|(&(_, old), new)| numbers[old] = new);
+        (Names(Storage::Text(sorted.into_iter().map(|(name, _)| name).collect())), numbers)
+    }
+}
+
+/// Compares integers of any size, as written.
+fn compare_integers(a: &str, b: &str) -> std::cmp::Ordering {
+    fn magnitude(text: &str) -> (usize, &str) {
+        let digits = text.trim_start_matches(['+', '-', '0']);
+        (digits.len(), digits)
+    }
+    match (a.starts_with('-'), b.starts_with('-')) {
+        (false, false) => magnitude(a).cmp(&magnitude(b)),
+        (true, true) => magnitude(b).cmp(&magnitude(a)),
+        (a_is_negative, b_is_negative) => b_is_negative.cmp(&a_is_negative),
+    }
+}

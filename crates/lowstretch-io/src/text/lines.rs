@@ -1,0 +1,108 @@
+//! Lines that know where they are, so that errors can say so.
+
+use crate::{Error, Result};
+
+/// One line, without its ending and the spaces around it.
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'a> {
+    pub(crate) text: &'a str,
+    /// Counted from 1.
+    pub(crate) number: usize,
+    file: &'a str,
+}
+
+#[derive(Clone)]
+pub(crate) struct Lines<'a> {
+    file: &'a str,
+    rest: &'a str,
+    passed: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub(crate) fn new(file: &'a str, text: &'a str) -> Self {
+        Self { file, rest: text, passed: 0 }
+    }
+
+    /// The text of the lines still to come.
+    pub(crate) fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    /// The next line that is neither blank nor a comment.
+    pub(crate) fn next_data(&mut self) -> Option<Line<'a>> {
+        self.find(Line::is_data)
+    }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = Line<'a>;
+
+    fn next(&mut self) -> Option<Line<'a>> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let (text, rest) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
+        self.rest = rest;
+        self.passed += 1;
+        // A leading tab stays, since it may follow an empty field.
+        let text = text.trim_start_matches(' ').trim_ascii_end();
+        Some(Line { text, number: self.passed, file: self.file })
+    }
+}
+
+impl<'a> Line<'a> {
+    pub(crate) fn is_comment(&self) -> bool {
+        self.text.trim_ascii_start().starts_with(['#', '%'])
+    }
+
+    pub(crate) fn is_data(&self) -> bool {
+        !self.text.is_empty() && !self.is_comment()
+    }
+
+    pub(crate) fn words(&self) -> Vec<&'a str> {
+        self.text.split_ascii_whitespace().collect()
+    }
+
+    pub(crate) fn error(&self, cause: impl Into<String>) -> Error {
+        Error::new(self.file, cause).at_line(self.number)
+    }
+
+    /// A number, which may be infinite or NaN. Fortran's `1D3` is understood.
+    pub(crate) fn real(&self, field: &str) -> Result<f64> {
+        let fortran = |_| fast_float2::parse(field.replacen(['d', 'D'], "e", 1));
+        fast_float2::parse(field).or_else(fortran).map_err(|_| {
+            let error = self.error(format!("{} is not a number", quote(field)));
+            error.remedy("write numbers like 3, 0.25 or 1e-6")
+        })
+    }
+
+    pub(crate) fn finite(&self, value: f64) -> Result<f64> {
+        if value.is_finite() {
+            return Ok(value);
+        }
+        Err(self.error(format!("a value is {value}")).remedy("values must be finite"))
+    }
+
+    pub(crate) fn count(&self, field: &str) -> Result<usize> {
+        let error = |_| self.error(format!("{} is not a whole number from 0 up", quote(field)));
+        field.parse().map_err(error)
+    }
+
+    /// Turns one of the numbers `1..=size` into an index from zero.
+    pub(crate) fn index(&self, field: &str, size: usize) -> Result<u32> {
+        match self.count(field)? {
+            index if (1..=size).contains(&index) => Ok(index as u32 - 1),
+            index => Err(self
+                .error(format!("index {index} is outside 1 to {size}"))
+                .remedy("this format counts from 1, up to the size in its header")),
+        }
+    }
+}
+
+/// Text from a file, for a message: in backticks, and cut short.
+pub(crate) fn quote(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("`{}...`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}

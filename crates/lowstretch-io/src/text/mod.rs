@@ -1,0 +1,26 @@
+//! Text as lines and fields. [`Records`] reads any table and explains its faults; [`scan`] reads
+//! the tidy numeric ones on all cores.
+
+mod lines;
+mod records;
+pub(crate) mod scan;
+
+pub(crate) use lines::{Line, Lines, quote};
+pub(crate) use records::{Record, Records, Separator};
+
+/// Whether a spreadsheet would evaluate `text`, once any protecting apostrophes are taken off.
+pub(crate) fn is_formula(text: &str) -> bool {
+    let text = text.trim_start_matches('\'');
+    text.starts_with(['=', '+', '-', '@', '\t']) && !is_number(text)
+}
+
+/// Whether `text` is a number written in digits, unlike the names `Nan` and `Inf`.
+pub(crate) fn is_number(text: &str) -> bool {
+    fast_float2::parse::<f64, _>(text).is_ok() && text.bytes().any(|byte| byte.is_ascii_digit())
+}
+
+/// Whether `text` is an integer of any size.
+pub(crate) fn is_integer(text: &str) -> bool {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
