@@ -2,12 +2,17 @@
 //! systems.
 
 mod block;
+mod elimination;
 mod error;
 mod graph;
 mod kernel;
+mod krylov;
+mod ordering;
+mod pipeline;
 mod random;
 mod sdd;
 mod solve;
+mod solvers;
 pub mod tree;
 
 pub use block::Block;
@@ -17,3 +22,4 @@ pub use sdd::SddMatrix;
 pub use solve::{
     ColumnOutcome, Level, Norm, Outcome, Prepared, Progress, Solution, Solver, Status, Stop,
 };
+pub use solvers::{ApproxChol, Auto, Cholesky, Cmg, Jacobi, Pcg, Preconditioner, solvers};

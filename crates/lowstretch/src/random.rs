@@ -14,3 +14,9 @@ pub(crate) fn mix(a: u64, b: u64) -> u64 {
 pub(crate) fn stream(seed: u64, key: u64) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(mix(seed, key))
 }
+
+/// `count` scattered indices below `len`, always the same, for estimates that steer set-up.
+pub(crate) fn sample(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
+    (0..if len == 0 { 0 } else { count as u64 })
+        .map(move |k| (mix(k, mix(k, 1)) % len as u64) as usize)
+}

@@ -197,6 +197,13 @@ impl Rows {
         })
     }
 
+    /// The first row in which two patterns differ.
+    pub(crate) fn first_difference(&self, other: &Self) -> Option<usize> {
+        let differs = |&i: &usize| self.columns[self.span(i)] != other.columns[other.span(i)];
+        let shared = self.len().min(other.len());
+        (0..shared).find(differs).or((self.len() != other.len()).then_some(shared))
+    }
+
     /// Forgets weights that are all 1.
     pub(crate) fn without_unit_weights(mut self) -> Self {
         self.weights.take_if(|weights| weights.iter().all(|&weight| weight == 1.0));

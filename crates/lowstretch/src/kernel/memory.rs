@@ -2,8 +2,11 @@
 #![allow(unsafe_code)]
 
 use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, PoisonError};
 
 use bytemuck::Pod;
+
+use super::{LANES, padded};
 
 const CACHE_LINE: usize = 64;
 
@@ -29,6 +32,20 @@ fn advise_huge_pages<T>(values: &[T]) {
 
 #[cfg(not(target_os = "linux"))]
 fn advise_huge_pages<T>(_: &[T]) {}
+
+/// Asks for `values[index]` to be cached. An index out of range does no harm.
+#[inline(always)]
+pub(crate) fn prefetch<T>(values: &[T], index: usize) {
+    let address = values.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults and changes no value, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
 
 /// An array that starts on a cache line, so that 16 interleaved `f32` never straddle two.
 #[derive(Default)]
@@ -79,5 +96,44 @@ impl<T: PartialEq> PartialEq for Buffer<T> {
 impl<T: std::fmt::Debug> std::fmt::Debug for Buffer<T> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         (**self).fmt(formatter)
+    }
+}
+
+/// The work vectors of one solve. They are handed back after use, so iterations allocate nothing.
+#[derive(Default)]
+pub(crate) struct Scratch<T> {
+    free: Vec<Buffer<T>>,
+}
+
+impl<T: Pod> Scratch<T> {
+    /// A vector that holds anything, but for zeros wherever padding could be.
+    pub(crate) fn take(&mut self, rows: usize, width: usize) -> Buffer<T> {
+        let len = padded(rows) * width;
+        let Some(found) = self.free.iter().rposition(|buffer| buffer.len() == len) else {
+            return Buffer::zeros(len);
+        };
+        let mut buffer = self.free.remove(found);
+        buffer[len.saturating_sub(LANES * width)..].fill(T::zeroed());
+        buffer
+    }
+
+    pub(crate) fn give(&mut self, buffers: impl IntoIterator<Item = Buffer<T>>) {
+        self.free.extend(buffers.into_iter().filter(|buffer| !buffer.is_empty()));
+    }
+}
+
+/// The work vectors of finished solves, kept for later ones. Concurrent solves each get their own.
+#[derive(Default)]
+pub(crate) struct ScratchPool<T> {
+    idle: Mutex<Vec<Scratch<T>>>,
+}
+
+impl<T: Default> ScratchPool<T> {
+    pub(crate) fn take(&self) -> Scratch<T> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
+    }
+
+    pub(crate) fn give(&self, scratch: Scratch<T>) {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(scratch);
     }
 }

@@ -1,5 +1,49 @@
 //! The tuned inner loops. All `unsafe` code of the crate is in this module.
+//!
+//! A vector here holds 1, 4 or 16 columns, interleaved: that is its *width*. Its rows are padded
+//! with zeros to a multiple of [`LANES`], so lane `l` of every group of [`LANES`] values belongs to
+//! column `l % width`, and most kernels need not know the width at all.
 
+/// Compiles `$body` once for each instruction set, and runs the best that this processor has.
+macro_rules! simd {
+    ($body:expr) => {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+/// Runs `$body` with the width as the constant `$W`.
+macro_rules! with_width {
+    ($width:expr, $W:ident => $body:expr) => {
+        match $width {
+            1 => {
+                const $W: usize = 1;
+                $body
+            }
+            4 => {
+                const $W: usize = 4;
+                $body
+            }
+            _ => {
+                const $W: usize = 16;
+                $body
+            }
+        }
+    };
+}
+
+mod lanes;
 mod memory;
+mod residual;
+mod sliced;
+mod sweep;
+pub(crate) mod vector;
 
-pub(crate) use memory::{Buffer, zeros};
+pub(crate) use lanes::{LANES, Lanes, Norms, Real, padded, width_for};
+pub(crate) use memory::{Buffer, Scratch, ScratchPool, prefetch, zeros};
+pub(crate) use residual::residual;
+pub(crate) use sliced::Sliced;
+pub(crate) use sweep::{GRAIN, on_pool, sweep};
+pub(crate) use {simd, with_width};

@@ -1,10 +1,14 @@
 //! Symmetric diagonally dominant matrices.
 
 mod input;
+mod null_space;
+mod reduction;
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
+
+pub(crate) use null_space::NullSpace;
 
 use crate::graph::{NONE, Rows, node_index, prefix_sums};
 use crate::kernel::zeros;
@@ -73,6 +77,17 @@ impl SddMatrix {
     #[inline]
     pub(crate) fn rows(&self) -> &Rows {
         self.graph.rows()
+    }
+
+    /// Whether no row has surplus.
+    pub(crate) fn is_laplacian(&self) -> bool {
+        self.surplus.iter().all(|&surplus| surplus == 0.0)
+    }
+
+    /// The graph of a matrix that is known to have no positive off-diagonals.
+    pub(crate) fn unsigned_graph(&self) -> &Graph {
+        debug_assert!(!self.signed);
+        &self.graph
     }
 
     /// The product of this matrix and a block.

@@ -73,6 +73,12 @@ pub struct Level {
     pub bytes: usize,
 }
 
+impl Level {
+    pub(crate) fn of(matrix: &SddMatrix, bytes: usize) -> Self {
+        Self { nodes: matrix.size(), edges: matrix.rows().columns.len() / 2, stretch: None, bytes }
+    }
+}
+
 macro_rules! forward_solver {
     ($($pointer:ty),*) => {$(
         impl<S: Solver + ?Sized> Solver for $pointer {

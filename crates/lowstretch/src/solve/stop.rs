@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::{Error, Result};
+use crate::{Error, Result, Status};
 
 /// How the distance from the answer is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +13,8 @@ pub enum Norm {
     Residual,
     /// The largest `|b - Ax|_i / A_ii`: absolute, and in the units of `x`.
     ScaledResidual,
-    /// `|x - x*|_A / |x*|_A`, the error that the theory bounds. It is estimated from the iteration.
+    /// `|x - x*|_A / |x*|_A`, the error that the theory bounds. What is reported is an upper
+    /// bound on it: the energy of routing the residual along a spanning tree.
     Energy,
 }
 
@@ -36,12 +37,21 @@ pub struct Stop {
     tolerance: f64,
     pub(crate) max_iterations: usize,
     pub(crate) history: bool,
+    /// The status of a solve that reaches `max_iterations`.
+    pub(crate) at_limit: Status,
     callback: Option<Arc<Callback>>,
 }
 
 impl Stop {
     fn new(norm: Norm, tolerance: f64) -> Self {
-        Self { norm, tolerance, max_iterations: usize::MAX, history: false, callback: None }
+        Self {
+            norm,
+            tolerance,
+            max_iterations: usize::MAX,
+            history: false,
+            at_limit: Status::IterationLimit,
+            callback: None,
+        }
     }
 
     /// Stops when `|b - Ax| <= tolerance |b|`.
@@ -54,7 +64,7 @@ impl Stop {
         Self::new(Norm::ScaledResidual, tolerance)
     }
 
-    /// Stops when the estimated `|x - x*|_A` is at most `tolerance |x*|_A`.
+    /// Stops when `|x - x*|_A` is certain to be at most `tolerance |x*|_A`.
     pub fn energy(tolerance: f64) -> Self {
         Self::new(Norm::Energy, tolerance)
     }
@@ -97,6 +107,11 @@ impl Stop {
     pub fn report(&self, iterations: usize, residual: f64) -> ControlFlow<()> {
         let progress = Progress { iterations, residual };
         self.callback.as_ref().map_or(ControlFlow::Continue(()), |callback| callback(progress))
+    }
+
+    /// The stop for columns whose turn comes after a cancellation.
+    pub(crate) fn cancelled(self) -> Self {
+        Self { max_iterations: 0, at_limit: Status::Cancelled, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

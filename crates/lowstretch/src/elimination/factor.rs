@@ -1,0 +1,160 @@
+//! The factor of one stage, and substitution with it.
+#![allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
+
+use crate::kernel::{Real, simd, with_width};
+
+/// The eliminations in one range, in their order. Ids are relative to the range's start.
+pub(super) struct Part<T> {
+    /// Runs of pivots with equal degree, as `(degree, count)`.
+    runs: Vec<(u32, u32)>,
+    /// Each eliminated node with the inverse of its pivot, followed by its neighbours, each with
+    /// its weight over the pivot.
+    entries: Vec<(u32, T)>,
+    pub(super) survivors: Vec<u32>,
+}
+
+impl<T: Real> Part<T> {
+    pub(super) fn with_capacity(entries: usize) -> Self {
+        Self { runs: Vec::new(), entries: Vec::with_capacity(entries), survivors: Vec::new() }
+    }
+
+    /// Records an elimination. The last node of a singular component has the pivot zero; it is
+    /// given the value zero.
+    #[inline]
+    pub(super) fn push(
+        &mut self,
+        node: u32,
+        pivot: f64,
+        star: impl ExactSizeIterator<Item = (u32, f64)>,
+    ) {
+        match self.runs.last_mut() {
+            Some((degree, count)) if *degree as usize == star.len() => *count += 1,
+            _ => self.runs.push((star.len() as u32, 1)),
+        }
+        let inverse = if pivot > 0.0 { pivot.recip() } else { 0.0 };
+        self.entries.push((node, T::of(inverse)));
+        self.entries.extend(star.map(|(to, weight)| (to, T::of(weight * inverse))));
+    }
+
+    /// Passes each eliminated node's demand on to its neighbours.
+    #[inline(always)]
+    fn forward<const W: usize>(&self, v: &mut [[T; W]], rest: &mut [[T; W]]) {
+        let mut entries = &self.entries[..];
+        for &(degree, count) in &self.runs {
+            let (run, stride);
+            stride = degree as usize + 1;
+            (run, entries) = entries.split_at(stride * count as usize);
+            for column in run.chunks_exact(stride) {
+                let demand = v[column[0].0 as usize];
+                for &(to, share) in &column[1..] {
+                    let mut sum = v[to as usize];
+                    for c in 0..W {
+                        sum[c] += share * demand[c];
+                    }
+                    v[to as usize] = sum;
+                }
+            }
+        }
+        for (rest, &node) in rest.iter_mut().zip(&self.survivors) {
+            *rest = v[node as usize];
+        }
+    }
+
+    /// Gives each eliminated node the weighted mean of its neighbours, plus its own demand's share.
+    #[inline(always)]
+    fn backward<const W: usize>(&self, v: &mut [[T; W]], rest: &[[T; W]]) {
+        for (rest, &node) in rest.iter().zip(&self.survivors) {
+            v[node as usize] = *rest;
+        }
+        let mut entries = &self.entries[..];
+        for &(degree, count) in self.runs.iter().rev() {
+            let (run, stride);
+            stride = degree as usize + 1;
+            (entries, run) = entries.split_at(entries.len() - stride * count as usize);
+            for column in run.rchunks_exact(stride) {
+                let (node, inverse) = column[0];
+                let mut sum = v[node as usize];
+                for c in 0..W {
+                    sum[c] = sum[c] * inverse;
+                }
+                for &(from, share) in &column[1..] {
+                    let value = v[from as usize];
+                    for c in 0..W {
+                        sum[c] += share * value[c];
+                    }
+                }
+                v[node as usize] = sum;
+            }
+        }
+    }
+}
+
+/// The independent ranges of one stage.
+pub(super) struct Stage<T> {
+    nodes: usize,
+    /// The nodes in each range but the last.
+    length: usize,
+    parts: Vec<Part<T>>,
+}
+
+impl<T: Real> Stage<T> {
+    pub(super) fn new(nodes: usize, length: usize, parts: Vec<Part<T>>) -> Self {
+        Self { nodes, length, parts }
+    }
+
+    pub(super) fn survivors(&self) -> usize {
+        survivors(&self.parts)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let bytes =
+            |part: &Part<T>| size_of_val(&part.entries[..]) + size_of_val(&part.survivors[..]);
+        self.parts.iter().map(bytes).sum()
+    }
+
+    /// Substitutes forward in `v`, first copied from `source`, and gathers the survivors in `rest`.
+    pub(super) fn forward(&self, source: Option<&[T]>, v: &mut [T], rest: &mut [T], width: usize) {
+        let v = &mut v[..self.nodes * width];
+        self.each_part(0..self.parts.len(), v, rest, width, &|index, v, rest| {
+            if let Some(source) = source {
+                v.copy_from_slice(&source[index * self.length * width..][..v.len()]);
+            }
+            let part = &self.parts[index];
+            with_width!(width, W => simd!(part.forward::<W>(v.as_chunks_mut().0, rest.as_chunks_mut().0)))
+        });
+    }
+
+    /// Takes the survivors' values from `rest`, and substitutes back in `v`.
+    pub(super) fn backward(&self, v: &mut [T], rest: &mut [T], width: usize) {
+        self.each_part(0..self.parts.len(), v, rest, width, &|index, v, rest| {
+            let part = &self.parts[index];
+            with_width!(width, W => simd!(part.backward::<W>(v.as_chunks_mut().0, rest.as_chunks().0)))
+        });
+    }
+
+    /// Calls `work` in parallel with each part's index and its pieces of `v` and `rest`.
+    fn each_part(
+        &self,
+        parts: std::ops::Range<usize>,
+        v: &mut [T],
+        rest: &mut [T],
+        width: usize,
+        work: &(impl Fn(usize, &mut [T], &mut [T]) + Sync),
+    ) {
+        if parts.len() == 1 {
+            return work(parts.start, v, rest);
+        }
+        let middle = parts.start + parts.len() / 2;
+        let (low, high) = (parts.start..middle, middle..parts.end);
+        let v = v.split_at_mut(low.len() * self.length * width);
+        let rest = rest.split_at_mut(survivors(&self.parts[low.clone()]) * width);
+        rayon::join(
+            || self.each_part(low, v.0, rest.0, width, work),
+            || self.each_part(high, v.1, rest.1, width, work),
+        );
+    }
+}
+
+fn survivors<T>(parts: &[Part<T>]) -> usize {
+    parts.iter().map(|part| part.survivors.len()).sum()
+}

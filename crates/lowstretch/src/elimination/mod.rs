@@ -1,0 +1,187 @@
+//! Gaussian elimination on graphs: exact for nodes of low degree, or sampled for all.
+//!
+//! Eliminating a node replaces its star by a clique on its neighbours. Weights and surplus only
+//! ever add, and a pivot is their sum, so nothing cancels however wild the weights are.
+//!
+//! The work runs in *stages*. A stage cuts the nodes into ranges, and eliminates in each range
+//! only nodes with no neighbour outside it. Ranges are thus independent, in set-up and in every
+//! substitution, and each fits the cache. The survivors are renumbered for the next stage.
+
+mod clique;
+mod direct;
+mod factor;
+mod range;
+
+use rayon::prelude::*;
+
+pub(crate) use clique::Fill;
+pub(crate) use direct::{Analysis, BYTES_PER_ENTRY};
+use factor::Stage;
+
+use crate::SddMatrix;
+use crate::graph::{Graph, Rows, prefix_sums};
+use crate::kernel::{Real, Scratch, vector, zeros};
+use crate::krylov::Inverse;
+
+/// Which nodes to eliminate, and how.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rule {
+    /// `None` eliminates every node, the lower degrees first.
+    pub(crate) max_degree: Option<usize>,
+    pub(crate) fill: Fill,
+}
+
+impl Rule {
+    /// Exact elimination for as long as some node has at most this degree.
+    pub(crate) const fn up_to(max_degree: usize) -> Self {
+        Self { max_degree: Some(max_degree), fill: Fill::Exact }
+    }
+
+    /// The share of nodes that this rule can eliminate at once.
+    pub(crate) fn share(&self, matrix: &SddMatrix) -> f64 {
+        let limit = self.max_degree.unwrap_or(usize::MAX);
+        let low = matrix.rows().offsets.windows(2).filter(|row| row[1] - row[0] <= limit).count();
+        low as f64 / matrix.size().max(1) as f64
+    }
+}
+
+type SolveRest<'a, T> = dyn FnMut(&mut [T], &mut Scratch<T>) + 'a;
+
+/// A partial factorisation `A = L diag(D, S) L^T`, without its Schur complement `S`.
+pub(crate) struct Elimination<T> {
+    stages: Vec<Stage<T>>,
+}
+
+impl<T: Real> Elimination<T> {
+    /// Eliminates until at most the share `leave` of the remaining nodes qualifies. Returns the
+    /// factor and the Schur complement.
+    pub(crate) fn new(matrix: &SddMatrix, rule: Rule, leave: f64) -> (Self, SddMatrix) {
+        let (mut stages, mut rest, mut stalled) = (Vec::new(), matrix.clone(), false);
+        while rule.share(&rest) > leave {
+            let range = if stalled { rest.size() } else { range_length(rest.rows()) };
+            let (stage, schur) = stage(&rest, range, rule, stages.len() as u64);
+            stalled = schur.size() > rest.size() - rest.size().div_ceil(8);
+            stages.push(stage);
+            rest = schur;
+        }
+        (Self { stages }, rest)
+    }
+
+    /// Solves in place: substitutes forward, lets `solve_rest` solve in place with the Schur
+    /// complement, and substitutes back. The right-hand side is `source`, or else `v` itself.
+    pub(crate) fn solve(
+        &self,
+        source: Option<&[T]>,
+        v: &mut [T],
+        width: usize,
+        scratch: &mut Scratch<T>,
+        solve_rest: &mut SolveRest<T>,
+    ) {
+        substitute(&self.stages, source, v, width, scratch, solve_rest);
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.stages.iter().map(Stage::bytes).sum()
+    }
+}
+
+/// Each stage leaves a fraction of the last, so this recursion is shallow.
+fn substitute<T: Real>(
+    stages: &[Stage<T>],
+    source: Option<&[T]>,
+    v: &mut [T],
+    width: usize,
+    scratch: &mut Scratch<T>,
+    solve_rest: &mut SolveRest<T>,
+) {
+    let Some((stage, later)) = stages.split_first() else {
+        source.inspect(|source| vector::copy(v, source));
+        return solve_rest(v, scratch);
+    };
+    let mut rest = scratch.take(stage.survivors(), width);
+    stage.forward(source, v, &mut rest, width);
+    substitute(later, None, &mut rest, width, scratch, solve_rest);
+    stage.backward(v, &mut rest, width);
+    scratch.give([rest]);
+}
+
+/// A partial factorisation, with an approximate inverse for what it leaves.
+pub(crate) struct Eliminated<T> {
+    pub(crate) elimination: Elimination<T>,
+    /// `None` if no node is left.
+    pub(crate) rest: Option<Box<dyn Inverse<T>>>,
+}
+
+impl<T: Real> Eliminated<T> {
+    /// Eliminates every node.
+    pub(crate) fn whole(matrix: &SddMatrix, fill: Fill) -> Self {
+        let elimination = Elimination::new(matrix, Rule { max_degree: None, fill }, 0.0).0;
+        Self { elimination, rest: None }
+    }
+}
+
+impl<T: Real> Inverse<T> for Eliminated<T> {
+    fn apply(&self, r: &[T], z: &mut [T], width: usize, scratch: &mut Scratch<T>) {
+        self.elimination.solve(Some(r), z, width, scratch, &mut |v, scratch| {
+            if let Some(rest) = &self.rest {
+                let mut b = scratch.take(v.len() / width, width);
+                vector::copy(&mut b, v);
+                rest.apply(&b, v, width, scratch);
+                scratch.give([b]);
+            }
+        });
+    }
+
+    fn is_linear(&self) -> bool {
+        self.rest.as_ref().is_none_or(|rest| rest.is_linear())
+    }
+}
+
+/// The shortest ranges in which few nodes have a neighbour outside, judged from a sample.
+fn range_length(rows: &Rows) -> usize {
+    const SHORTEST: usize = 8192;
+    let n = rows.len();
+    let sample = || crate::random::sample(n, 512);
+    let mut ranges = (n / SHORTEST / 2 + 1).next_power_of_two();
+    while ranges > 1 {
+        let length = n.div_ceil(ranges);
+        let leaves = |&i: &usize| rows.row(i).any(|(j, _)| j / length != i / length);
+        let tolerated = if ranges == 2 { 0.3 } else { 0.06 };
+        if (sample().filter(leaves).count() as f64) < tolerated * 512.0 {
+            return length;
+        }
+        ranges /= 2;
+    }
+    n
+}
+
+/// One stage: its factor, and the Schur complement on the survivors, in their old order.
+fn stage<T: Real>(
+    matrix: &SddMatrix,
+    length: usize,
+    rule: Rule,
+    key: u64,
+) -> (Stage<T>, SddMatrix) {
+    let n = matrix.size();
+    let (parts, remains): (Vec<_>, Vec<_>) = ((0..n).into_par_iter().step_by(length))
+        .map_init(range::Workspace::default, |workspace, start| {
+            workspace.eliminate::<T>(matrix, start..n.min(start + length), rule, key)
+        })
+        .unzip();
+
+    // Each survivor's new id, and each new id's range and place in it.
+    let mut position = zeros::<u32>(n);
+    let mut origin = Vec::new();
+    for (index, part) in parts.iter().enumerate() {
+        for (place, &node) in part.survivors.iter().enumerate() {
+            position[index * length + node as usize] = origin.len() as u32;
+            origin.push((index as u32, place as u32));
+        }
+    }
+    let row = |new: usize| remains[origin[new].0 as usize].row(origin[new].1 as usize);
+    let rows = Rows::fill(prefix_sums(origin.len(), |new| row(new).len()), true, |new, out| {
+        row(new).iter().for_each(|edge| out.push(position[edge.to as usize], edge.weight));
+    });
+    let surplus = remains.iter().flat_map(|remains| &remains.surplus).copied().collect();
+    (Stage::new(n, length, parts), SddMatrix::grounded(Graph::from_rows(rows), surplus))
+}

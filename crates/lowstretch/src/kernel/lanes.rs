@@ -1,0 +1,130 @@
+//! Number types, and per-column scalars.
+
+use std::ops::{AddAssign, SubAssign};
+
+use bytemuck::Pod;
+use num_traits::Float;
+
+use super::sweep::Merge;
+
+/// The most columns in a vector: one cache line of `f32`.
+pub(crate) const LANES: usize = 16;
+
+/// One number for each lane. Once folded, lane `l` holds the value of column `l % width`.
+pub(crate) type Lanes = [f64; LANES];
+
+/// The precision in which an iteration runs.
+pub(crate) trait Real: Float + Pod + Default + AddAssign + SubAssign + Send + Sync {
+    fn of(value: f64) -> Self;
+    fn wide(self) -> f64;
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value as f32
+    }
+
+    #[inline(always)]
+    fn wide(self) -> f64 {
+        self.into()
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn wide(self) -> f64 {
+        self
+    }
+}
+
+/// The number of rows with padding.
+pub(crate) fn padded(rows: usize) -> usize {
+    rows.next_multiple_of(LANES)
+}
+
+/// The narrowest width that holds this many columns.
+pub(crate) fn width_for(columns: usize) -> usize {
+    match columns {
+        0..=1 => 1,
+        2..=4 => 4,
+        _ => LANES,
+    }
+}
+
+/// Combines the lanes of each column, and repeats the result in all of them.
+fn fold(lanes: Lanes, width: usize, combine: impl Fn(f64, f64) -> f64) -> Lanes {
+    let mut columns = lanes;
+    for lane in width..LANES {
+        columns[lane % width] = combine(columns[lane % width], lanes[lane]);
+    }
+    std::array::from_fn(|lane| columns[lane % width])
+}
+
+/// Each column's sum, from sums by lane.
+pub(super) fn totals(lanes: Lanes, width: usize) -> Lanes {
+    fold(lanes, width, |a, b| a + b)
+}
+
+/// For each lane of group `group`, the value that `by_row` holds for its row.
+#[inline(always)]
+pub(super) fn spread<T: Real, const W: usize>(by_row: &[T], group: usize) -> [T; LANES] {
+    let rows = &by_row[group * (LANES / W)..][..LANES / W];
+    let mut lanes = [T::zero(); LANES];
+    for lane in 0..LANES {
+        lanes[lane] = rows[lane / W];
+    }
+    lanes
+}
+
+/// The size of each column of a residual `r`, where `D` is the matrix's diagonal.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Norms {
+    /// `r . r`
+    pub(crate) squared: Lanes,
+    /// `r . D^-1 r`
+    pub(crate) jacobi: Lanes,
+    /// The largest magnitude in `D^-1 r`.
+    pub(crate) scaled: Lanes,
+}
+
+impl Norms {
+    #[inline(always)]
+    pub(super) fn add(&mut self, lane: usize, r: f64, inverse_diagonal: f64) {
+        let scaled = r * inverse_diagonal;
+        self.squared[lane] += r * r;
+        self.jacobi[lane] += r * scaled;
+        // Unlike `max`, this comparison is one instruction. A NaN shows in `squared`.
+        let largest = self.scaled[lane];
+        self.scaled[lane] = if scaled.abs() > largest { scaled.abs() } else { largest };
+    }
+
+    pub(super) fn folded(self, width: usize) -> Self {
+        Self {
+            squared: totals(self.squared, width),
+            jacobi: totals(self.jacobi, width),
+            scaled: fold(self.scaled, width, f64::max),
+        }
+    }
+}
+
+impl Merge for Lanes {
+    fn merge(self, other: Self) -> Self {
+        std::array::from_fn(|lane| self[lane] + other[lane])
+    }
+}
+
+impl Merge for Norms {
+    fn merge(self, other: Self) -> Self {
+        Self {
+            squared: self.squared.merge(other.squared),
+            jacobi: self.jacobi.merge(other.jacobi),
+            scaled: std::array::from_fn(|lane| self.scaled[lane].max(other.scaled[lane])),
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Fused passes over interleaved vectors. Sums are taken in `f64` whatever the precision.
+#![allow(clippy::needless_range_loop, reason = "loops over lanes become single instructions")]
+
+use super::lanes::{spread, totals};
+use super::{GRAIN, LANES, Lanes, Norms, Real, Sliced, sweep};
+
+#[inline(always)]
+fn groups<T>(values: &[T]) -> &[[T; LANES]] {
+    values.as_chunks().0
+}
+
+#[inline(always)]
+fn groups_mut<T>(values: &mut [T]) -> &mut [[T; LANES]] {
+    values.as_chunks_mut().0
+}
+
+#[inline(always)]
+fn lane_products<T: Real>(a: &[T], b: &[T]) -> Lanes {
+    let mut sums = [0.0; LANES];
+    for (a, b) in groups(a).iter().zip(groups(b)) {
+        for l in 0..LANES {
+            sums[l] += a[l].wide() * b[l].wide();
+        }
+    }
+    sums
+}
+
+/// `a . b` for each column.
+pub(crate) fn dot<T: Real>(a: &[T], b: &[T], width: usize) -> Lanes {
+    let leaf = |span: std::ops::Range<usize>, ()| simd!(lane_products(&a[span.clone()], &b[span]));
+    totals(sweep(0..a.len(), GRAIN, (), &leaf), width)
+}
+
+/// The sum of each column.
+pub(crate) fn sum(a: &[f64], width: usize) -> Lanes {
+    let sums = sweep(0..a.len(), GRAIN, (), &|span, ()| {
+        simd!({
+            let mut sums = [0.0; LANES];
+            for a in groups(&a[span]) {
+                for l in 0..LANES {
+                    sums[l] += a[l];
+                }
+            }
+            sums
+        })
+    });
+    totals(sums, width)
+}
+
+/// Sets each `out` to `f(out, a, lane)`.
+pub(crate) fn update<A: Real, T: Real>(
+    out: &mut [T],
+    a: &[A],
+    f: impl Fn(T, A, usize) -> T + Sync,
+) {
+    sweep(0..out.len(), GRAIN, out, &|span, out: &mut [T]| {
+        simd!(for (out, a) in groups_mut(out).iter_mut().zip(groups(&a[span])) {
+            let (mut new, a) = (*out, *a);
+            for l in 0..LANES {
+                new[l] = f(new[l], a[l], l);
+            }
+            *out = new;
+        })
+    });
+}
+
+/// Sets each `out` to `f(out, a, lane)`, with `a` first multiplied by its row's entry of `by_row`.
+pub(crate) fn update_scaled<T: Real>(
+    out: &mut [T],
+    a: &[T],
+    by_row: &[T],
+    width: usize,
+    f: impl Fn(T, T, usize) -> T + Sync,
+) {
+    sweep(0..out.len(), GRAIN, out, &|span, out: &mut [T]| {
+        let by_row = &by_row[span.start / width..];
+        let pairs = groups_mut(out).iter_mut().zip(groups(&a[span])).enumerate();
+        with_width!(width, W => simd!(for (group, (out, a)) in pairs {
+            let (mut new, a, scale) = (*out, *a, spread::<T, W>(by_row, group));
+            for l in 0..LANES {
+                new[l] = f(new[l], a[l] * scale[l], l);
+            }
+            *out = new;
+        }))
+    });
+}
+
+/// Sets `out` to zero.
+pub(crate) fn clear<T: Real>(out: &mut [T]) {
+    sweep(0..out.len(), GRAIN, out, &|_, out: &mut [T]| out.fill(T::zero()));
+}
+
+/// Copies `a` to `out`, changing the precision.
+pub(crate) fn copy<A: Real, T: Real>(out: &mut [T], a: &[A]) {
+    update(out, a, |_, a, _| T::of(a.wide()));
+}
+
+/// Copies the residual `from` to `r`, changing the precision, and returns its size.
+pub(crate) fn load<T: Real>(
+    r: &mut [T],
+    from: &[f64],
+    inverse_diagonal: &[T],
+    width: usize,
+) -> Norms {
+    let norms = sweep(0..r.len(), GRAIN, r, &|span, r: &mut [T]| {
+        let inverse_diagonal = &inverse_diagonal[span.start / width..];
+        let pairs = groups_mut(r).iter_mut().zip(groups(&from[span])).enumerate();
+        with_width!(width, W => simd!({
+            let mut norms = Norms::default();
+            for (group, (r, from)) in pairs {
+                let (mut new, from, scale) = (*r, *from, spread::<T, W>(inverse_diagonal, group));
+                for l in 0..LANES {
+                    new[l] = T::of(from[l]);
+                    norms.add(l, from[l], scale[l].wide());
+                }
+                *r = new;
+            }
+            norms
+        }))
+    });
+    norms.folded(width)
+}
+
+/// The step of conjugate gradients, `x += alpha p` and `r -= alpha q`. Returns the size of `r`.
+pub(crate) fn advance<T: Real>(
+    (x, r): (&mut [f64], &mut [T]),
+    (p, q): (&[T], &[T]),
+    alpha: &Lanes,
+    inverse_diagonal: &[T],
+    width: usize,
+) -> Norms {
+    let norms = sweep(0..r.len(), GRAIN, (x, r), &|span, (x, r): (&mut [f64], &mut [T])| {
+        let inverse_diagonal = &inverse_diagonal[span.start / width..];
+        let steps = groups(&p[span.clone()]).iter().zip(groups(&q[span]));
+        let all = groups_mut(x).iter_mut().zip(groups_mut(r)).zip(steps).enumerate();
+        with_width!(width, W => simd!({
+            let (mut norms, alpha) = (Norms::default(), *alpha);
+            for (group, ((x, r), (p, q))) in all {
+                let (mut new_x, mut new_r, p, q) = (*x, *r, *p, *q);
+                let scale = spread::<T, W>(inverse_diagonal, group);
+                for l in 0..LANES {
+                    let next = new_r[l].wide() - alpha[l] * q[l].wide();
+                    new_x[l] += alpha[l] * p[l].wide();
+                    new_r[l] = T::of(next);
+                    norms.add(l, next, scale[l].wide());
+                }
+                (*x, *r) = (new_x, new_r);
+            }
+            norms
+        }))
+    });
+    norms.folded(width)
+}
+
+/// The products with a matrix `A`, each fused with what follows it.
+impl<T: Real> Sliced<T> {
+    /// `q = A p`. Returns `p . q`, and `p . r` if `r` is given.
+    pub(crate) fn multiply(
+        &self,
+        p: &[T],
+        q: &mut [T],
+        r: Option<&[T]>,
+        width: usize,
+    ) -> (Lanes, Lanes) {
+        let (pq, pr) = self.product(p, width, q, &|span, product, q| {
+            q.copy_from_slice(product);
+            let (p, r) = (&p[span.clone()], r.map_or(&[][..], |r| &r[span]));
+            simd!((lane_products(p, product), lane_products(p, r)))
+        });
+        (totals(pq, width), totals(pr, width))
+    }
+
+    /// `r = b - A x`.
+    pub(crate) fn residual(&self, b: &[T], x: &[T], r: &mut [T], width: usize) {
+        self.product(x, width, r, &|span, product, r| {
+            simd!(for ((r, &b), &product) in r.iter_mut().zip(&b[span]).zip(product) {
+                *r = b - product;
+            })
+        })
+    }
+
+    /// A damped Jacobi step: `out = x + damping D^-1 (b - A x)`.
+    pub(crate) fn relax(&self, b: &[T], x: &[T], out: &mut [T], damping: T, width: usize) {
+        self.product(x, width, out, &|span, product, out| {
+            let inverse_diagonal = &self.inverse_diagonal()[span.start / width..];
+            let inputs = groups(&b[span.clone()]).iter().zip(groups(&x[span])).zip(groups(product));
+            let all = groups_mut(out).iter_mut().zip(inputs).enumerate();
+            with_width!(width, W => simd!(for (group, (out, ((b, x), product))) in all {
+                let (mut new, scale) = (*x, spread::<T, W>(inverse_diagonal, group));
+                for l in 0..LANES {
+                    new[l] += damping * scale[l] * (b[l] - product[l]);
+                }
+                *out = new;
+            }))
+        })
+    }
+}

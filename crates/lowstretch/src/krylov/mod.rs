@@ -1,0 +1,44 @@
+//! Iterations, and the approximate inverses that they are built from.
+//!
+//! An iteration paired with an approximate inverse is itself an approximate inverse, so chains and
+//! hierarchies are nests of the pieces here.
+
+mod conjugate_gradient;
+mod smoothed;
+
+pub(crate) use conjugate_gradient::{ConjugateGradient, FlexibleCg};
+pub(crate) use smoothed::Smoothed;
+
+use crate::Level;
+use crate::kernel::{Real, Scratch, vector};
+
+/// An approximation to the pseudo-inverse of a matrix, on interleaved vectors of precision `T`.
+pub(crate) trait Inverse<T: Real>: Send + Sync {
+    /// Sets `z` to about `A^+ r`, leaving its padding zero.
+    fn apply(&self, r: &[T], z: &mut [T], width: usize, scratch: &mut Scratch<T>);
+
+    /// Adds about `A^+ r` to `x`.
+    fn correct(&self, r: &[T], x: &mut [T], width: usize, scratch: &mut Scratch<T>) {
+        let mut z = scratch.take(r.len() / width, width);
+        self.apply(r, &mut z, width, scratch);
+        vector::update(x, &z, |x, z, _| x + z);
+        scratch.give([z]);
+    }
+
+    /// Whether this is one fixed symmetric matrix. If not, the iteration around it must be flexible.
+    fn is_linear(&self) -> bool;
+}
+
+/// A preconditioner, with the table of its levels.
+pub(crate) struct Chain<T> {
+    /// `None` stands for the inverse of the diagonal, which conjugate gradients fuses into its
+    /// own passes.
+    pub(crate) inverse: Option<Box<dyn Inverse<T>>>,
+    pub(crate) levels: Vec<Level>,
+}
+
+impl<T: Real> Chain<T> {
+    pub(crate) fn new(inverse: Box<dyn Inverse<T>>, levels: Vec<Level>) -> Self {
+        Self { inverse: Some(inverse), levels }
+    }
+}

@@ -1,0 +1,73 @@
+//! Breadth-first search: as a numbering, and as a probe of expansion.
+
+use crate::Graph;
+use crate::kernel::{prefetch, zeros};
+
+struct Search<'a> {
+    graph: &'a Graph,
+    seen: Vec<u64>,
+    /// The first `len` are the nodes seen, in order. One spare slot lets `push` write blindly.
+    queue: Vec<u32>,
+    len: usize,
+    head: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(graph: &'a Graph, capacity: usize) -> Self {
+        let seen = zeros(graph.node_count().div_ceil(64));
+        Self { graph, seen, queue: zeros(capacity + 1), len: 0, head: 0 }
+    }
+
+    /// Queues a node if it is new, without a branch that would be mispredicted half the time.
+    #[inline]
+    fn push(&mut self, node: u32) {
+        let (word, bit) = (&mut self.seen[node as usize / 64], 1 << (node % 64));
+        self.queue[self.len] = node;
+        self.len += usize::from(*word & bit == 0);
+        *word |= bit;
+    }
+
+    /// Searches from `start` until its component is done or the queue is full.
+    fn run(&mut self, start: usize) {
+        let (rows, capacity) = (self.graph.rows(), self.queue.len() - 1);
+        self.push(start as u32);
+        while self.head < self.len && self.len < capacity {
+            if self.head + 16 < self.len {
+                prefetch(&rows.offsets, self.queue[self.head + 16] as usize);
+                prefetch(&rows.columns, rows.offsets[self.queue[self.head + 8] as usize]);
+            }
+            for &next in self.graph.neighbours(self.queue[self.head] as usize) {
+                if self.len < capacity {
+                    self.push(next);
+                }
+            }
+            self.head += 1;
+        }
+    }
+}
+
+/// All nodes, component by component, in breadth-first order.
+pub(super) fn order(graph: &Graph) -> Vec<u32> {
+    let n = graph.node_count();
+    let mut search = Search::new(graph, n);
+    for start in 0..n {
+        if search.len < n {
+            search.run(start);
+        }
+    }
+    search.queue.truncate(n);
+    search.queue
+}
+
+/// Whether most balls of a few thousand nodes are mostly frontier, as in an expander or a social
+/// graph and unlike in a mesh or a road network.
+pub(crate) fn expands(graph: &Graph) -> bool {
+    const BALLS: usize = 5;
+    let size = (graph.node_count() / 8).clamp(1, 4096);
+    let is_mostly_frontier = |&start: &usize| {
+        let mut search = Search::new(graph, size);
+        search.run(start);
+        (search.len - search.head) as f64 > 0.45 * size as f64
+    };
+    2 * crate::random::sample(graph.node_count(), BALLS).filter(is_mostly_frontier).count() > BALLS
+}

@@ -1,0 +1,122 @@
+//! A matrix and its preconditioner in one precision, behind an interface that hides which.
+
+use std::sync::Arc;
+
+use super::Preparation;
+use crate::kernel::{Buffer, LANES, Norms, Real, Scratch, ScratchPool, Sliced, vector};
+use crate::krylov::{Chain, ConjugateGradient};
+use crate::{Level, Result, SddMatrix};
+
+/// A way to precondition conjugate gradients.
+pub(crate) trait Method: Send + Sync + 'static {
+    const PREPARATION: Preparation;
+    /// Whether it may run in `f32`.
+    const SINGLE_PRECISION: bool = true;
+    /// Whether it is still a good preconditioner after the weights have changed a little.
+    const TOLERATES_DRIFT: bool = true;
+
+    /// Builds the preconditioner for a diagonally dominant `matrix` without positive off-diagonals,
+    /// which may be singular. `product` is the same matrix, laid out for products.
+    fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>>;
+}
+
+/// Conjugate gradients on a fixed matrix.
+pub(super) trait Engine: Send + Sync {
+    fn start(&self, width: usize) -> Box<dyn Iteration + '_>;
+
+    /// The same preconditioner, for another matrix of the same size.
+    fn with_matrix(&self, matrix: &SddMatrix) -> Box<dyn Engine>;
+
+    fn levels(&self) -> &[Level];
+
+    /// How far the residual may fall before rounding could part it from the true one.
+    fn trusted_reduction(&self) -> f64;
+}
+
+/// One solve in progress.
+pub(super) trait Iteration {
+    /// Replaces the residual, and returns its size.
+    fn load(&mut self, residual: &[f64]) -> Norms;
+
+    /// One iteration on the `active` lanes, added to `x`. Returns the size of the new residual.
+    fn step(&mut self, x: &mut [f64], active: &[bool; LANES]) -> Norms;
+
+    /// Forgets the search direction of a lane.
+    fn restart(&mut self, lane: usize);
+}
+
+pub(super) fn build<T: Real>(method: &impl Method, matrix: &SddMatrix) -> Result<Box<dyn Engine>> {
+    let product = Arc::new(Sliced::<T>::new(matrix));
+    let chain = match matrix.made_dominant() {
+        Some(dominant) => method.build(&dominant, &Arc::new(Sliced::new(&dominant)))?,
+        None => method.build(matrix, &product)?,
+    };
+    Ok(Box::new(Typed { product, chain: Arc::new(chain), scratch: ScratchPool::default() }))
+}
+
+struct Typed<T> {
+    product: Arc<Sliced<T>>,
+    chain: Arc<Chain<T>>,
+    scratch: ScratchPool<T>,
+}
+
+impl<T: Real> Engine for Typed<T> {
+    fn start(&self, width: usize) -> Box<dyn Iteration + '_> {
+        let mut scratch = self.scratch.take();
+        let r = scratch.take(self.product.size(), width);
+        let cg = ConjugateGradient::new(
+            &self.product,
+            self.chain.inverse.as_deref(),
+            width,
+            &mut scratch,
+        );
+        Box::new(Running { engine: self, cg, r, norms: Norms::default(), width, scratch })
+    }
+
+    fn with_matrix(&self, matrix: &SddMatrix) -> Box<dyn Engine> {
+        let (product, chain) = (Arc::new(Sliced::new(matrix)), self.chain.clone());
+        Box::new(Self { product, chain, scratch: ScratchPool::default() })
+    }
+
+    fn levels(&self) -> &[Level] {
+        &self.chain.levels
+    }
+
+    fn trusted_reduction(&self) -> f64 {
+        (200.0 * T::epsilon().wide()).max(1e-11)
+    }
+}
+
+struct Running<'a, T: Real> {
+    engine: &'a Typed<T>,
+    cg: ConjugateGradient<'a, T>,
+    r: Buffer<T>,
+    norms: Norms,
+    width: usize,
+    scratch: Scratch<T>,
+}
+
+impl<T: Real> Iteration for Running<'_, T> {
+    fn load(&mut self, residual: &[f64]) -> Norms {
+        let inverse_diagonal = self.engine.product.inverse_diagonal();
+        self.norms = vector::load(&mut self.r, residual, inverse_diagonal, self.width);
+        self.norms
+    }
+
+    fn step(&mut self, x: &mut [f64], active: &[bool; LANES]) -> Norms {
+        self.cg.step((x, &mut self.r), &mut self.norms, active, &mut self.scratch);
+        self.norms
+    }
+
+    fn restart(&mut self, lane: usize) {
+        self.cg.restart(lane);
+    }
+}
+
+impl<T: Real> Drop for Running<'_, T> {
+    fn drop(&mut self) {
+        self.cg.release(&mut self.scratch);
+        self.scratch.give([std::mem::take(&mut self.r)]);
+        self.engine.scratch.give(std::mem::take(&mut self.scratch));
+    }
+}

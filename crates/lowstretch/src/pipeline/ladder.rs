@@ -1,0 +1,213 @@
+//! A list of methods, each taking over from where the last one stalled.
+//!
+//! Every solve starts on the first rung and climbs by counting iterations, never by the clock or by
+//! what other solves have met, so its result is reproducible.
+
+use std::sync::OnceLock;
+
+use super::columns::Columns;
+use super::engine::{self, Engine};
+use super::refinement::{self, Verdict};
+use super::system::System;
+use super::{Method, Preparation};
+use crate::kernel::LANES;
+use crate::{Block, ColumnOutcome, Error, Level, Outcome, Result, SddMatrix, Status, Stop};
+
+/// Beyond this many iterations, rounding in `f32` delays convergence more than its speed gains.
+const SINGLE_PRECISION_PATIENCE: usize = 600;
+
+type Build = dyn Fn(&SddMatrix) -> Result<Box<dyn Engine>> + Send + Sync;
+
+/// A method, and how long to stay with it.
+pub(crate) struct Rung {
+    name: String,
+    reason: String,
+    /// The next rung takes over once more iterations than this are forecast to remain.
+    patience: usize,
+    preparation: Preparation,
+    single_precision: bool,
+    tolerates_drift: bool,
+    build: Box<Build>,
+    /// `None` inside if the method declined the matrix.
+    setup: OnceLock<Option<Setup>>,
+}
+
+struct Setup {
+    system: System,
+    engine: Box<dyn Engine>,
+    /// The matrix that the preconditioner was built for.
+    basis: SddMatrix,
+}
+
+impl Rung {
+    /// A method in the fastest precision that suits the matrix.
+    pub(crate) fn new<M: Method>(name: &str, method: M, matrix: &SddMatrix) -> Self {
+        let suits = || {
+            let (smallest, largest) = matrix.weight_range();
+            smallest >= 1e-12 && largest <= 1e12 && largest <= 1e10 * smallest
+        };
+        Self::in_precision(name, method, M::SINGLE_PRECISION && suits())
+    }
+
+    /// A method, followed by itself in `f64` if it starts in `f32`.
+    pub(crate) fn with_fallback(
+        name: &str,
+        method: impl Method + Clone,
+        matrix: &SddMatrix,
+    ) -> Vec<Self> {
+        let first = Self::new(name, method.clone(), matrix);
+        let second = first.single_precision.then(|| Self::in_precision(name, method, false));
+        [first].into_iter().chain(second).collect()
+    }
+
+    fn in_precision<M: Method>(name: &str, method: M, single_precision: bool) -> Self {
+        let build = move |matrix: &SddMatrix| match M::SINGLE_PRECISION && single_precision {
+            true => engine::build::<f32>(&method, matrix),
+            false => engine::build::<f64>(&method, matrix),
+        };
+        Self {
+            name: name.to_string(),
+            reason: String::new(),
+            patience: SINGLE_PRECISION_PATIENCE,
+            preparation: M::PREPARATION,
+            single_precision,
+            tolerates_drift: M::TOLERATES_DRIFT,
+            build: Box::new(build),
+            setup: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn because(self, reason: &str) -> Self {
+        Self { reason: reason.to_string(), ..self }
+    }
+
+    pub(crate) fn patience(self, patience: usize) -> Self {
+        Self { patience, ..self }
+    }
+
+    /// `previous` is this rung's set-up for other weights on the same pattern.
+    fn set_up(
+        &self,
+        matrix: &SddMatrix,
+        columns: usize,
+        previous: Option<&Setup>,
+    ) -> Result<Setup> {
+        let system =
+            System::new(matrix, self.preparation, columns, previous.map(|setup| &setup.system));
+        let reusable = previous.filter(|previous| {
+            self.tolerates_drift
+                && drifts_little(&previous.basis, matrix)
+                && previous.system.core.rows().first_difference(system.core.rows()).is_none()
+        });
+        let (engine, basis) = match reusable {
+            Some(previous) => (previous.engine.with_matrix(&system.core), previous.basis.clone()),
+            None => ((self.build)(&system.core)?, matrix.clone()),
+        };
+        Ok(Setup { system, engine, basis })
+    }
+}
+
+/// Whether every weight and surplus changed by factors within 2 of each other. The condition number
+/// under the old preconditioner then at most doubles.
+fn drifts_little(old: &SddMatrix, new: &SddMatrix) -> bool {
+    let weights = (0..old.size()).flat_map(|i| old.rows().row(i).zip(new.rows().row(i)));
+    let surpluses = old.surplus().iter().copied().zip(new.surplus().iter().copied());
+    let pairs = weights.map(|(old, new)| (old.1, new.1)).chain(surpluses);
+    let ratios = pairs.filter(|&pair| pair != (0.0, 0.0)).map(|(old, new)| new / old);
+    let (low, high) =
+        ratios.fold((f64::MAX, 0.0), |(low, high), ratio| (ratio.min(low), ratio.max(high)));
+    low >= 1e-3 && high <= 1e3 && high <= 2.0 * low
+}
+
+pub(super) struct Ladder {
+    matrix: SddMatrix,
+    columns: usize,
+    rungs: Vec<Rung>,
+}
+
+impl Ladder {
+    /// Sets up the first rung that accepts the matrix.
+    pub(super) fn new(
+        rungs: Vec<Rung>,
+        matrix: SddMatrix,
+        columns: usize,
+        previous: Option<&Self>,
+    ) -> Result<Self> {
+        let previous =
+            previous.filter(|old| old.matrix.rows().first_difference(matrix.rows()).is_none());
+        let ladder = Self { matrix, columns, rungs };
+        for (index, rung) in ladder.rungs.iter().enumerate() {
+            let old = previous.and_then(|previous| previous.rungs.get(index));
+            let old = old.filter(|old| {
+                old.name == rung.name && old.single_precision == rung.single_precision
+            });
+            if ladder.setup(index, old.and_then(|old| old.setup.get()?.as_ref()))?.is_some() {
+                break;
+            }
+        }
+        Ok(ladder)
+    }
+
+    fn setup(&self, index: usize, previous: Option<&Setup>) -> Result<Option<&Setup>> {
+        let rung = &self.rungs[index];
+        if let Some(setup) = rung.setup.get() {
+            return Ok(setup.as_ref());
+        }
+        // Built outside the lock: a thread that waited on it could be holding work that the
+        // builder needs. Two solves may both build it, and they build the same thing.
+        let setup = match rung.set_up(&self.matrix, self.columns, previous) {
+            Err(Error::FactorTooLarge { .. }) if index + 1 < self.rungs.len() => None,
+            other => Some(other?),
+        };
+        Ok(rung.setup.get_or_init(|| setup).as_ref())
+    }
+
+    /// Solves, given the largest magnitude in each column of `b` and of the start.
+    pub(super) fn solve(
+        &self,
+        (b, b_sizes): (&Block, &[f64]),
+        (x, x_sizes): (&mut Block, &[f64]),
+        stop: &Stop,
+    ) -> Result<Outcome> {
+        let mut outcomes = vec![ColumnOutcome::new(Status::Cancelled, 0, f64::NAN); b.columns()];
+        let (mut highest, mut stop) = (0, stop.clone());
+        for (first, outcomes) in (0..).step_by(LANES).zip(outcomes.chunks_mut(LANES)) {
+            let columns = Columns::new(first..first + outcomes.len(), b_sizes);
+            let mut warm = x_sizes[columns.range.clone()].iter().any(|&size| size > 0.0);
+            for (index, rung) in self.rungs.iter().enumerate() {
+                let Some(Setup { system, engine, .. }) = self.setup(index, None)? else { continue };
+                highest = highest.max(index);
+                let patience = (index + 1 < self.rungs.len()).then_some(rung.patience);
+                let job = refinement::Job {
+                    system,
+                    engine: &**engine,
+                    columns: &columns,
+                    stop: &stop,
+                    patience,
+                };
+                match job.run(b, x, warm, outcomes)? {
+                    Verdict::Escalate => warm = true,
+                    Verdict::Finished => break,
+                    Verdict::Cancelled => {
+                        // The remaining columns are only measured.
+                        stop = stop.cancelled();
+                        break;
+                    }
+                }
+            }
+        }
+        let rung = &self.rungs[highest];
+        Ok(Outcome { reason: rung.reason.clone(), ..Outcome::new(&rung.name, outcomes) })
+    }
+
+    /// The levels of the highest rung that has been set up.
+    pub(super) fn levels(&self) -> Vec<Level> {
+        let Some(Setup { system, engine, .. }) =
+            self.rungs.iter().rev().find_map(|rung| rung.setup.get()?.as_ref())
+        else {
+            return Vec::new();
+        };
+        let peel = system.peel.as_ref().map(|peel| Level::of(&system.matrix, peel.bytes()));
+        peel.into_iter().chain(engine.levels().iter().cloned()).collect()
+    }
+}

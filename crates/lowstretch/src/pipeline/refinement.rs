@@ -1,0 +1,334 @@
+//! The outer loop of every solve: iterate, recompute the residual, and judge.
+//!
+//! The residual that conjugate gradients updates drifts from the true one, soonest in `f32`. So it
+//! is replaced by `b - Ax` in `f64` each time it has fallen as far as can be trusted, and only that
+//! recomputed residual ever decides a status.
+
+use super::columns::Columns;
+use super::energy::TreeFlow;
+use super::engine::{Engine, Iteration};
+use super::progress::Forecast;
+use super::system::System;
+use crate::kernel::{self, Buffer, LANES, Lanes, Norms, Scratch, vector};
+use crate::{Block, ColumnOutcome, Norm, Result, Status, Stop};
+
+/// How a method's turn ended.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    Finished,
+    /// It is too slow or has stalled above rounding level: the next method should go on.
+    Escalate,
+    Cancelled,
+}
+
+/// One group of columns, on one method.
+pub(super) struct Job<'a> {
+    pub(super) system: &'a System,
+    pub(super) engine: &'a dyn Engine,
+    pub(super) columns: &'a Columns,
+    pub(super) stop: &'a Stop,
+    /// `None` on the last method, which has nothing to escalate to.
+    pub(super) patience: Option<usize>,
+}
+
+/// What is known of one column.
+#[derive(Clone, Default)]
+struct Track {
+    /// Turns the norm that the iteration sees into the norm of the stop.
+    unit: f64,
+    /// The last recomputed residual, in the norm of the stop.
+    measured: f64,
+    /// What the iteration believes it to be now.
+    believed: f64,
+    stalls: u32,
+    /// The best iterate, kept once rounding has begun to show.
+    best: Option<(f64, Vec<f64>)>,
+}
+
+/// The vectors of a solve, renumbered and scaled.
+struct State {
+    b: Buffer<f64>,
+    x: Buffer<f64>,
+    r: Buffer<f64>,
+    b_squared: Lanes,
+    tracks: Vec<Track>,
+}
+
+/// Why a run of iterations was cut short.
+#[derive(Clone, Copy, PartialEq)]
+enum Halt {
+    TooSlow,
+    Stuck,
+    Cancelled,
+}
+
+impl Job<'_> {
+    /// Improves the columns of `x`, which are zero unless `warm`, and updates their outcomes.
+    pub(super) fn run(
+        &self,
+        b: &Block,
+        x: &mut Block,
+        warm: bool,
+        outcomes: &mut [ColumnOutcome],
+    ) -> Result<Verdict> {
+        let (system, width) = (self.system, self.columns.width);
+        let mut scratch = system.scratch.take();
+        let mut state = self.begin(b, warm.then_some(x), outcomes, &mut scratch);
+        let mut iteration = self.engine.start(width);
+        let mut forecast = Forecast::default();
+        let mut halt = None;
+        self.measure(&mut state, warm)?;
+        for (outcome, track) in outcomes.iter_mut().zip(&state.tracks) {
+            if self.stop.history && outcome.history.is_empty() {
+                outcome.history.push(track.measured);
+            }
+        }
+        while halt.is_none() && state.tracks.iter().zip(&*outcomes).any(|(t, o)| self.is_open(t, o))
+        {
+            let State { x, r, tracks, .. } = &mut state;
+            let mut iterate = |r: &[f64], x: &mut [f64]| {
+                halt = self.iterate(&mut *iteration, (r, x), tracks, outcomes, &mut forecast);
+            };
+            match &system.peel {
+                None => iterate(r, x),
+                Some(peel) => {
+                    peel.solve(None, r, width, &mut scratch, &mut |core, scratch| {
+                        let mut correction = scratch.take(system.core.size(), width);
+                        vector::clear(&mut correction);
+                        iterate(core, &mut correction);
+                        vector::copy(core, &correction);
+                        scratch.give([correction]);
+                    });
+                    vector::update(x, r, |x, correction, _| x + correction);
+                }
+            }
+            let before =
+                state.tracks.iter().map(|track| (track.measured, track.believed)).collect();
+            self.measure(&mut state, true)?;
+            self.review(&mut state, before, &mut *iteration);
+            let worst = state.tracks.iter().map(|track| track.measured).fold(0.0, f64::max);
+            forecast.correct(worst / self.stop.tolerance());
+        }
+        let verdict = self.conclude(&mut state, halt, outcomes);
+        self.columns.write(&state.x, system.ordering.as_ref().map(|ordering| &ordering.new[..]), x);
+        scratch.give([state.r, state.x, state.b]);
+        system.scratch.give(scratch);
+        Ok(verdict)
+    }
+
+    /// Reads the columns, and projects `b` onto the range of the matrix.
+    fn begin(
+        &self,
+        b: &Block,
+        start: Option<&Block>,
+        outcomes: &mut [ColumnOutcome],
+        scratch: &mut Scratch<f64>,
+    ) -> State {
+        let (system, width) = (self.system, self.columns.width);
+        let old = system.ordering.as_ref().map(|ordering| &ordering.old[..]);
+        let [mut rhs, mut x, r] = [(); 3].map(|()| scratch.take(system.matrix.size(), width));
+        self.columns.read(b, old, &mut rhs);
+        match start {
+            Some(start) => self.columns.read(start, old, &mut x),
+            None => vector::clear(&mut x),
+        }
+        let removed = system.null_space.project(&mut rhs, width);
+        let mut b_squared = vector::dot(&rhs, &rhs, width);
+        if (0..width).any(|c| removed[c] > b_squared[c]) {
+            // The rounding of a large mean is itself outside the range.
+            system.null_space.project(&mut rhs, width);
+            b_squared = vector::dot(&rhs, &rhs, width);
+        }
+        for (c, outcome) in outcomes.iter_mut().enumerate() {
+            if removed[c] > 0.0 {
+                outcome.projected = (removed[c] / (removed[c] + b_squared[c])).sqrt();
+            }
+            if b_squared[c] == 0.0 {
+                // The answer is zero whatever the start, and no relative residual could show it.
+                x.iter_mut().skip(c).step_by(width).for_each(|value| *value = 0.0);
+            }
+        }
+        State { b: rhs, x, r, b_squared, tracks: vec![Track::default(); outcomes.len()] }
+    }
+
+    /// Centres `x`, and recomputes the residual and its size.
+    fn measure(&self, state: &mut State, warm: bool) -> Result<()> {
+        let (system, width) = (self.system, self.columns.width);
+        if warm {
+            system.null_space.project(&mut state.x, width);
+        }
+        let x = warm.then_some(&state.x[..]);
+        let norms = kernel::residual(&system.matrix, &state.b, x, &mut state.r, width);
+        if warm {
+            // Rounding leaves a part outside the range, on which the iteration would diverge.
+            system.null_space.project(&mut state.r, width);
+        }
+        let energy = match (self.stop.norm(), system.tree_flow.get()) {
+            (Norm::Energy, Some(flow)) => Some(flow),
+            (Norm::Energy, None) => {
+                let flow = TreeFlow::new(&system.matrix)?;
+                Some(system.tree_flow.get_or_init(|| flow))
+            }
+            _ => None,
+        };
+        let energy = energy.map(|flow| flow.relative_error(&state.b, &state.x, &state.r, width));
+        for (c, track) in state.tracks.iter_mut().enumerate() {
+            track.measured = match (norms.squared[c], energy) {
+                (0.0, _) => 0.0,
+                (squared, _) if !squared.is_finite() => f64::INFINITY,
+                (_, Some(bounds)) => bounds[c],
+                _ if self.stop.norm() == Norm::ScaledResidual => {
+                    norms.scaled[c] / self.columns.scales[c]
+                }
+                (squared, _) => (squared / state.b_squared[c]).sqrt(),
+            };
+        }
+        Ok(())
+    }
+
+    /// Whether a column still wants iterations.
+    fn is_open(&self, track: &Track, outcome: &ColumnOutcome) -> bool {
+        track.measured > self.stop.tolerance()
+            && track.measured.is_finite()
+            && track.stalls < 2
+            && outcome.iterations < self.stop.max_iterations
+    }
+
+    /// Iterates from the residual `r` until each open column seems to meet the tolerance, or has
+    /// fallen as far as can be trusted.
+    fn iterate(
+        &self,
+        iteration: &mut dyn Iteration,
+        (r, x): (&[f64], &mut [f64]),
+        tracks: &mut [Track],
+        outcomes: &mut [ColumnOutcome],
+        forecast: &mut Forecast,
+    ) -> Option<Halt> {
+        let (width, tolerance) = (self.columns.width, self.stop.tolerance());
+        let seen = |norms: &Norms, c: usize| match self.stop.norm() {
+            Norm::Residual => norms.squared[c].sqrt(),
+            Norm::ScaledResidual => norms.scaled[c] + 0.0 * norms.squared[c],
+            Norm::Energy => norms.jacobi[c].sqrt(),
+        };
+        let mut norms = iteration.load(r);
+        let mut active = [false; LANES];
+        for (c, (track, outcome)) in tracks.iter_mut().zip(&*outcomes).enumerate() {
+            let open = self.is_open(track, outcome);
+            active[c] = open && seen(&norms, c) > 0.0;
+            track.unit = track.measured / seen(&norms, c);
+            // With nothing left in the core, substitution alone should finish the column.
+            track.believed = if open && !active[c] { 0.0 } else { track.measured };
+        }
+        let trusted = self.engine.trusted_reduction();
+        while (0..tracks.len())
+            .any(|c| active[c] && tracks[c].believed > trusted * tracks[c].measured)
+        {
+            let last = std::mem::replace(
+                &mut norms,
+                iteration.step(x, &std::array::from_fn(|l| active[l % width])),
+            );
+            let (mut worst, mut most) = (0.0f64, 0);
+            for (c, (track, outcome)) in tracks.iter_mut().zip(&mut *outcomes).enumerate() {
+                if !active[c] {
+                    continue;
+                }
+                track.believed = track.unit * seen(&norms, c);
+                outcome.iterations += 1;
+                if self.stop.history {
+                    outcome.history.push(track.believed);
+                }
+                (worst, most) = (worst.max(track.believed), most.max(outcome.iterations));
+                // Aiming well below the last measurement makes a lack of progress mean something.
+                let goal = (0.98 * tolerance).min(0.25 * track.measured);
+                active[c] = track.believed > goal && outcome.iterations < self.stop.max_iterations;
+                if (norms.squared[c], norms.jacobi[c]) == (last.squared[c], last.jacobi[c])
+                    && track.unit > 0.0
+                {
+                    (track.stalls, active[c]) = (track.stalls + 1, false);
+                }
+            }
+            forecast.record(worst / tolerance);
+            if self.stop.report(most, worst).is_break() {
+                return Some(Halt::Cancelled);
+            } else if self.patience.is_some_and(|patience| forecast.exceeds(patience)) {
+                return Some(Halt::TooSlow);
+            } else if forecast.is_stuck(self.system.core.size()) {
+                return Some(Halt::Stuck);
+            }
+        }
+        None
+    }
+
+    /// Compares each new measurement with the last one and with what the iteration believed.
+    fn review(&self, state: &mut State, before: Vec<(f64, f64)>, iteration: &mut dyn Iteration) {
+        let width = self.columns.width;
+        for (c, (track, (last, believed))) in state.tracks.iter_mut().zip(before).enumerate() {
+            if track.measured <= self.stop.tolerance().max(1.5 * believed) {
+                continue;
+            }
+            (c..LANES).step_by(width).for_each(|lane| iteration.restart(lane));
+            let best = track.best.as_ref().map_or(f64::INFINITY, |best| best.0);
+            track.stalls += u32::from(track.measured > 0.7 * last.min(best));
+            if track.measured < best {
+                track.best = Some((
+                    track.measured,
+                    state.x.iter().skip(c).step_by(width).copied().collect(),
+                ));
+            }
+        }
+    }
+
+    /// Leaves the best iterate of each column in `x`, and gives each its status.
+    fn conclude(
+        &self,
+        state: &mut State,
+        halt: Option<Halt>,
+        outcomes: &mut [ColumnOutcome],
+    ) -> Verdict {
+        let mut escalate = false;
+        for (c, outcome) in outcomes.iter_mut().enumerate() {
+            let column = state.x.iter_mut().skip(c).step_by(self.columns.width);
+            let track = &mut state.tracks[c];
+            match track.best.take() {
+                Some((best, values)) if best < track.measured => {
+                    column.zip(values).for_each(|(x, best)| *x = best);
+                    track.measured = best;
+                }
+                _ if !track.measured.is_finite() => column.for_each(|x| *x = 0.0),
+                _ => {}
+            }
+            outcome.residual = track.measured;
+            outcome.history.last_mut().into_iter().for_each(|last| *last = outcome.residual);
+            outcome.status = if outcome.residual <= self.stop.tolerance() {
+                Status::Converged
+            } else if halt == Some(Halt::Cancelled) {
+                Status::Cancelled
+            } else if outcome.iterations >= self.stop.max_iterations {
+                self.stop.at_limit
+            } else {
+                escalate |= self.patience.is_some()
+                    && (halt.is_some() || !self.is_at_rounding_level(state, c));
+                Status::Stagnated
+            };
+        }
+        match halt {
+            Some(Halt::Cancelled) => Verdict::Cancelled,
+            _ if escalate => Verdict::Escalate,
+            _ => Verdict::Finished,
+        }
+    }
+
+    /// Whether rounding `x` to `f64` explains the residual, so that no other method can do better.
+    fn is_at_rounding_level(&self, state: &State, c: usize) -> bool {
+        let (matrix, width) = (&self.system.matrix, self.columns.width);
+        let (mut residual, mut noise) = (0.0, 0.0);
+        for i in 0..matrix.size() {
+            let (diagonal, at) = (matrix.diagonal(i), i * width + c);
+            if diagonal > 0.0 {
+                residual += state.r[at].powi(2) / diagonal;
+                noise += (f64::EPSILON * state.x[at]).powi(2) * diagonal;
+            }
+        }
+        residual <= 4.0 * noise
+    }
+}

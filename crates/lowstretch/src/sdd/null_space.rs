@@ -1,0 +1,97 @@
+//! The null space of a matrix without positive off-diagonals.
+
+use super::SddMatrix;
+use crate::graph::NONE;
+use crate::kernel::{GRAIN, LANES, Lanes, simd, sweep, vector};
+
+/// It is spanned by the constant vectors of the components that have no surplus.
+pub(crate) enum NullSpace {
+    Trivial,
+    /// The matrix is the Laplacian of a connected graph with this many nodes.
+    Constant(usize),
+    Components {
+        /// Each node's singular component, or `NONE`.
+        labels: Vec<u32>,
+        sizes: Vec<u32>,
+    },
+}
+
+impl NullSpace {
+    pub(crate) fn of(matrix: &SddMatrix) -> Self {
+        if matrix.surplus().iter().all(|&surplus| surplus != 0.0) {
+            return Self::Trivial;
+        }
+        let components = matrix.unsigned_graph().components();
+        if components.count() == 1 {
+            return if matrix.is_laplacian() {
+                Self::Constant(matrix.size())
+            } else {
+                Self::Trivial
+            };
+        }
+        let mut sizes = vec![0; components.count()];
+        let mut grounded = vec![false; components.count()];
+        for (&label, &surplus) in components.labels().iter().zip(matrix.surplus()) {
+            sizes[label as usize] += 1;
+            grounded[label as usize] |= surplus != 0.0;
+        }
+        if !grounded.contains(&false) {
+            return Self::Trivial;
+        }
+        let singular = |&label: &u32| if grounded[label as usize] { NONE } else { label };
+        Self::Components { labels: components.labels().iter().map(singular).collect(), sizes }
+    }
+
+    /// One node of each singular component.
+    pub(crate) fn representatives(&self) -> Vec<usize> {
+        match self {
+            Self::Trivial => Vec::new(),
+            Self::Constant(_) => vec![0],
+            Self::Components { labels, sizes } => {
+                let mut seen = vec![false; sizes.len()];
+                let is_new = |&node: &usize| {
+                    labels[node] != NONE
+                        && !std::mem::replace(&mut seen[labels[node] as usize], true)
+                };
+                (0..labels.len()).filter(is_new).collect()
+            }
+        }
+    }
+
+    /// Subtracts each singular component's mean. Returns the squared norm of what was removed.
+    pub(crate) fn project(&self, v: &mut [f64], width: usize) -> Lanes {
+        match self {
+            Self::Trivial => [0.0; LANES],
+            &Self::Constant(size) => {
+                let means = vector::sum(v, width).map(|sum| sum / size as f64);
+                sweep(0..size * width, GRAIN, &mut v[..size * width], &|_, v: &mut [f64]| {
+                    let (groups, tail) = v.as_chunks_mut::<LANES>();
+                    let centre =
+                        |v: &mut [f64]| v.iter_mut().zip(&means).for_each(|(v, m)| *v -= m);
+                    simd!(groups.iter_mut().for_each(|group| centre(group)));
+                    centre(tail);
+                });
+                means.map(|mean| mean * mean * size as f64)
+            }
+            Self::Components { labels, sizes } => {
+                let mut means = vec![0.0; sizes.len() * width];
+                let mut for_each = |update: &dyn Fn(&mut f64, &mut f64, f64)| {
+                    let rows = v.chunks_exact_mut(width).zip(labels).filter(|(_, l)| **l != NONE);
+                    for (row, &label) in rows {
+                        let size = f64::from(sizes[label as usize]);
+                        let means = &mut means[label as usize * width..];
+                        row.iter_mut()
+                            .zip(means)
+                            .for_each(|(value, mean)| update(value, mean, size));
+                    }
+                };
+                for_each(&|value, sum, _| *sum += *value);
+                for_each(&|value, sum, size| *value -= *sum / size);
+                std::array::from_fn(|lane| {
+                    let sums = means.iter().skip(lane % width).step_by(width).zip(sizes);
+                    sums.map(|(sum, &size)| sum * sum / f64::from(size)).sum()
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! From any SDD matrix to the ones that preconditioners understand.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::SddMatrix;
+use crate::Graph;
+use crate::graph::{Rows, prefix_sums};
+
+impl SddMatrix {
+    /// Gremban's double cover, which has no positive off-diagonals. Node `i` becomes `2i` and
+    /// `2i + 1`, and a positive entry joins opposite copies. If `A x = b`, then the cover takes
+    /// `(x_i, -x_i)` to `(b_i, -b_i)`.
+    pub(crate) fn double_cover(&self) -> Self {
+        let offsets = prefix_sums(2 * self.size(), |copy| self.rows().span(copy / 2).len());
+        let rows = Rows::fill(offsets, true, |copy, out| {
+            for (j, weight) in self.rows().row(copy / 2) {
+                out.push((2 * j + ((copy & 1) ^ usize::from(weight < 0.0))) as u32, weight.abs());
+            }
+        });
+        let surplus = self.surplus.iter().flat_map(|&surplus| [surplus; 2]).collect();
+        Self::grounded(Graph::from_rows(rows), surplus)
+    }
+
+    /// The Laplacian's graph with one more node, the ground, joined to each row by its surplus.
+    pub(crate) fn graph_with_ground(&self) -> Graph {
+        let ground = self.size() as u32;
+        let edges =
+            self.unsigned_graph().edges().map(|(u, v, weight)| (u as u32, v as u32, weight));
+        let ties = (0..).zip(self.surplus.iter()).filter(|(_, surplus)| **surplus > 0.0);
+        let all = edges.chain(ties.map(|(u, &surplus)| (u, ground, surplus)));
+        Graph::from_rows(Rows::from_edges(self.size() + 1, true, all))
+    }
+
+    /// This matrix with the diagonal of each row that falls short raised to dominance, if any does.
+    pub(crate) fn made_dominant(&self) -> Option<Self> {
+        self.surplus.iter().any(|&surplus| surplus < 0.0).then(|| {
+            let surplus = self.surplus.iter().map(|surplus| surplus.max(0.0)).collect();
+            Self { surplus: Arc::new(surplus), ..self.clone() }
+        })
+    }
+
+    /// The smallest and largest of the weights and the nonzero surpluses. A row that falls short
+    /// of dominance makes the smallest negative.
+    pub(crate) fn weight_range(&self) -> (f64, f64) {
+        let widen = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
+        let range = |values: &[f64]| {
+            let piece = |values: &[f64]| {
+                let nonzero = values.iter().filter(|&&value| value != 0.0);
+                nonzero.fold((f64::MAX, 0.0), |(low, high), &value| {
+                    (if value < low { value } else { low }, if value > high { value } else { high })
+                })
+            };
+            values.par_chunks(1 << 16).map(piece).reduce(|| (f64::MAX, 0.0), widen)
+        };
+        widen(range(self.rows().weights.as_deref().unwrap_or(&[1.0])), range(&self.surplus))
+    }
+}

@@ -1,0 +1,64 @@
+//! Approximate Cholesky factorisation by randomised elimination.
+
+use std::sync::Arc;
+
+use crate::elimination::{Eliminated, Fill};
+use crate::kernel::{Real, Sliced};
+use crate::krylov::Chain;
+use crate::pipeline::{Method, Preparation, solver_from_method};
+use crate::{Error, Level, Result, SddMatrix};
+
+/// Gaussian elimination that samples a tree in place of each clique of fill.
+///
+/// **When:** weights that span many decades, road networks, and any graph of unknown kind.
+///
+/// **Cost:** a factor a few times the size of the matrix, and a few dozen iterations.
+///
+/// **Reference:** Kyng and Sachdeva, *Approximate Gaussian elimination for Laplacians*, 2016; Gao,
+/// Kyng and Spielman, *Robust and practical solution of Laplacian equations by approximate
+/// elimination*, 2023.
+#[derive(Clone, Debug)]
+pub struct ApproxChol {
+    copies: u32,
+    seed: u64,
+}
+
+impl Default for ApproxChol {
+    fn default() -> Self {
+        Self { copies: 1, seed: 0 }
+    }
+}
+
+impl ApproxChol {
+    /// Splits each edge into this many copies, which are sampled apart. 1, the default, is the
+    /// paper's AC. 2 is its AC2: a larger factor, fewer iterations, and robust on stars of cliques.
+    #[must_use]
+    pub fn copies(self, copies: u32) -> Self {
+        Self { copies, ..self }
+    }
+
+    /// The seed of the samples.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
+solver_from_method!(ApproxChol, "approx-chol");
+
+impl Method for ApproxChol {
+    const PREPARATION: Preparation = Preparation::Peel;
+
+    fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>> {
+        Error::check_setting(
+            (1..=64).contains(&self.copies),
+            "copies",
+            self.copies,
+            "from 1 to 64",
+        )?;
+        let factor =
+            Eliminated::whole(matrix, Fill::Sampled { copies: self.copies, seed: self.seed });
+        let level = Level::of(matrix, product.bytes() + factor.elimination.bytes());
+        Ok(Chain::new(Box::new(factor), vec![level]))
+    }
+}

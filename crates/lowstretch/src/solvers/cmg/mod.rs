@@ -1,0 +1,73 @@
+//! Combinatorial multigrid.
+
+mod aggregation;
+mod transfer;
+
+use std::sync::Arc;
+
+use aggregation::coarsen;
+use transfer::CoarseCorrection;
+
+use crate::elimination::{Eliminated, Fill};
+use crate::kernel::{Real, Sliced};
+use crate::krylov::{Chain, FlexibleCg, Inverse, Smoothed};
+use crate::pipeline::{Method, Preparation, solver_from_method};
+use crate::{Level, Result, SddMatrix};
+
+/// Multigrid whose coarse graphs contract small, well-connected clusters, with a K-cycle.
+///
+/// **When:** meshes and grids, also with high-contrast or anisotropic weights.
+///
+/// **Cost:** a hierarchy about half as large again as the matrix, and some twenty iterations of
+/// about seven products each.
+///
+/// **Reference:** Koutis, Miller and Tolliver, *Combinatorial preconditioners and multilevel solvers
+/// for problems in computer vision and image processing*, 2011; Napov and Notay, *An efficient
+/// multigrid method for graph Laplacian systems*, 2016.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Cmg {}
+
+solver_from_method!(Cmg, "cmg");
+
+impl Method for Cmg {
+    const PREPARATION: Preparation = Preparation::Peel;
+
+    fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>> {
+        let mut levels = Vec::new();
+        let cycle = cycle(matrix, product.clone(), matrix.nonzeros() as f64, &mut levels);
+        Ok(Chain::new(cycle, levels))
+    }
+}
+
+/// A level this small is factorised exactly.
+const COARSEST: usize = 150;
+/// All visits to a level may cost this share of those to the level above, so the sum converges.
+const WORK_DECAY: f64 = 0.8;
+
+/// The cycle from `matrix` down. `allowance` is the nonzeros that one visit here may stand for.
+fn cycle<T: Real>(
+    matrix: &SddMatrix,
+    product: Arc<Sliced<T>>,
+    allowance: f64,
+    levels: &mut Vec<Level>,
+) -> Box<dyn Inverse<T>> {
+    if matrix.size() <= COARSEST {
+        let exact = Eliminated::whole(matrix, Fill::Exact);
+        levels.push(Level::of(matrix, exact.elimination.bytes()));
+        return Box::new(exact);
+    }
+    let (clusters, coarse) = coarsen(matrix);
+    levels.push(Level::of(matrix, product.bytes() + clusters.bytes()));
+    let coarse_product = Arc::new(Sliced::new(&coarse));
+
+    // The K-cycle: two steps of flexible CG on the coarse level, wherever they are affordable.
+    let allowance = WORK_DECAY * allowance;
+    let steps = if 2.0 * coarse.nonzeros() as f64 <= allowance { 2 } else { 1 };
+    let mut below = cycle(&coarse, coarse_product.clone(), allowance / steps as f64, levels);
+    if steps > 1 && coarse.size() > COARSEST {
+        below = Box::new(FlexibleCg { matrix: coarse_product, preconditioner: below, steps });
+    }
+    let correction = Box::new(CoarseCorrection { clusters, coarse: below });
+    Box::new(Smoothed { matrix: product, correction })
+}

@@ -1,0 +1,98 @@
+//! Moving vectors between a graph and its contraction.
+#![allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
+
+use crate::graph::{NONE, Rows};
+use crate::kernel::{GRAIN, Real, Scratch, simd, sweep, vector, with_width};
+use crate::krylov::Inverse;
+
+/// Disjoint sets of nodes. A node that smoothing alone can handle is in none.
+pub(super) struct Clusters {
+    /// Each node's cluster, or `NONE`.
+    pub(super) of: Vec<u32>,
+    /// Each cluster's nodes.
+    pub(super) members: Rows,
+}
+
+impl Clusters {
+    pub(super) fn new(of: Vec<u32>, count: usize) -> Self {
+        let pairs = (0..).zip(&of).filter(|(_, cluster)| **cluster != NONE);
+        let members =
+            Rows::bucket(count, false, pairs.map(|(node, &cluster)| (cluster, node, 1.0)));
+        Self { of, members }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.members.len()
+    }
+
+    #[inline]
+    pub(super) fn nodes(&self, cluster: usize) -> &[u32] {
+        &self.members.columns[self.members.span(cluster)]
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        2 * size_of_val(&self.of[..]) + size_of_val(&self.members.offsets[..])
+    }
+
+    /// Sums `fine` over each cluster.
+    fn restrict<T: Real>(&self, fine: &[T], coarse: &mut [T], width: usize) {
+        let len = self.count() * width;
+        sweep(0..len, GRAIN / 4, &mut coarse[..len], &|span, coarse: &mut [T]| {
+            with_width!(width, W => simd!({
+                let fine = fine.as_chunks::<W>().0;
+                for (cluster, out) in (span.start / W..).zip(coarse.as_chunks_mut::<W>().0) {
+                    let mut sum = [T::zero(); W];
+                    for &node in self.nodes(cluster) {
+                        let value = fine[node as usize];
+                        for c in 0..W {
+                            sum[c] += value[c];
+                        }
+                    }
+                    *out = sum;
+                }
+            }))
+        });
+    }
+
+    /// Adds each cluster's value to its nodes.
+    fn prolong<T: Real>(&self, coarse: &[T], fine: &mut [T], width: usize) {
+        let len = self.of.len() * width;
+        sweep(0..len, GRAIN, &mut fine[..len], &|span, fine: &mut [T]| {
+            with_width!(width, W => simd!({
+                let coarse = coarse.as_chunks::<W>().0;
+                for (out, &cluster) in fine.as_chunks_mut::<W>().0.iter_mut().zip(&self.of[span.start / W..]) {
+                    if let Some(&value) = coarse.get(cluster as usize) {
+                        for c in 0..W {
+                            out[c] += value[c];
+                        }
+                    }
+                }
+            }))
+        });
+    }
+}
+
+/// The correction that is constant on each cluster, found by solving on the contracted graph.
+pub(super) struct CoarseCorrection<T> {
+    pub(super) clusters: Clusters,
+    pub(super) coarse: Box<dyn Inverse<T>>,
+}
+
+impl<T: Real> Inverse<T> for CoarseCorrection<T> {
+    fn apply(&self, r: &[T], z: &mut [T], width: usize, scratch: &mut Scratch<T>) {
+        vector::clear(z);
+        self.correct(r, z, width, scratch);
+    }
+
+    fn correct(&self, r: &[T], x: &mut [T], width: usize, scratch: &mut Scratch<T>) {
+        let [mut b, mut z] = [(); 2].map(|()| scratch.take(self.clusters.count(), width));
+        self.clusters.restrict(r, &mut b, width);
+        self.coarse.apply(&b, &mut z, width, scratch);
+        self.clusters.prolong(&z, x, width);
+        scratch.give([z, b]);
+    }
+
+    fn is_linear(&self) -> bool {
+        self.coarse.is_linear()
+    }
+}

@@ -1,0 +1,124 @@
+//! Conjugate gradients with the caller's own preconditioner.
+
+use std::sync::Arc;
+
+use crate::kernel::{Real, Scratch, Sliced, vector};
+use crate::krylov::{Chain, Inverse};
+use crate::pipeline::{self, Method, Preparation};
+use crate::{Prepared, Result, SddMatrix, Solver};
+
+/// An approximate inverse of a matrix. Implement it to try a preconditioner inside [`Pcg`].
+pub trait Preconditioner: Send + Sync {
+    /// Sets `z` to about `A^+ r`. If `A` is singular, `r` lies in its range, and any part of `z` in
+    /// its null space is harmless.
+    fn apply(&self, r: &[f64], z: &mut [f64]);
+
+    /// The same for several columns, stored row by row. Override it to serve all in one pass.
+    fn apply_block(&self, r: &[f64], z: &mut [f64], columns: usize) {
+        if columns == 1 {
+            return self.apply(r, z);
+        }
+        let mut answer = vec![0.0; r.len() / columns];
+        for column in 0..columns {
+            let r: Vec<f64> = r.iter().skip(column).step_by(columns).copied().collect();
+            self.apply(&r, &mut answer);
+            z.iter_mut()
+                .skip(column)
+                .step_by(columns)
+                .zip(&answer)
+                .for_each(|(z, answer)| *z = *answer);
+        }
+    }
+
+    /// Whether `apply` is one fixed, symmetric, linear map. If not, as when it iterates inside,
+    /// flexible conjugate gradients is used.
+    fn is_linear(&self) -> bool {
+        true
+    }
+}
+
+type Build = dyn Fn(&SddMatrix) -> Result<Box<dyn Preconditioner>> + Send + Sync;
+
+/// Preconditioned conjugate gradients, with a [`Preconditioner`] of your own.
+///
+/// The preconditioner is built for a diagonally dominant matrix without positive off-diagonals, so
+/// [`SddMatrix::graph`] is never `None`. That is the caller's matrix itself, or its double cover.
+///
+/// ```
+/// use lowstretch::{Graph, Pcg, Preconditioner, SddMatrix, Solver, Stop};
+///
+/// struct Diagonal(Vec<f64>);
+///
+/// impl Preconditioner for Diagonal {
+///     fn apply(&self, r: &[f64], z: &mut [f64]) {
+///         (0..r.len()).for_each(|i| z[i] = r[i] / self.0[i]);
+///     }
+/// }
+///
+/// let solver = Pcg::new("diagonal", |a| Ok(Diagonal((0..a.size()).map(|i| a.diagonal(i)).collect())));
+/// let path = SddMatrix::laplacian(&Graph::from_edges(3, [(0, 1), (1, 2)])?);
+/// let solution = solver.prepare(&path)?.solve(&[1.0, 0.0, -1.0], &Stop::default())?;
+/// assert!((solution.x()?[0] - 1.0).abs() < 1e-8);
+/// # Ok::<(), lowstretch::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Pcg {
+    name: String,
+    build: Arc<Build>,
+}
+
+impl Pcg {
+    /// A solver called `name`, which calls `build` once for each matrix.
+    pub fn new<P: Preconditioner + 'static>(
+        name: impl Into<String>,
+        build: impl Fn(&SddMatrix) -> Result<P> + Send + Sync + 'static,
+    ) -> Self {
+        Self { name: name.into(), build: Arc::new(move |matrix| Ok(Box::new(build(matrix)?))) }
+    }
+}
+
+impl std::fmt::Debug for Pcg {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Pcg").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+impl Solver for Pcg {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn prepare(&self, matrix: &SddMatrix) -> Result<Box<dyn Prepared>> {
+        pipeline::prepare_method(matrix, 1, &self.name, self.clone())
+    }
+}
+
+impl Method for Pcg {
+    const PREPARATION: Preparation = Preparation::None;
+    const SINGLE_PRECISION: bool = false;
+    const TOLERATES_DRIFT: bool = false;
+
+    fn build<T: Real>(&self, matrix: &SddMatrix, _: &Arc<Sliced<T>>) -> Result<Chain<T>> {
+        let custom = Custom { size: matrix.size(), preconditioner: (self.build)(matrix)? };
+        Ok(Chain::new(Box::new(custom), Vec::new()))
+    }
+}
+
+struct Custom {
+    size: usize,
+    preconditioner: Box<dyn Preconditioner>,
+}
+
+impl<T: Real> Inverse<T> for Custom {
+    fn apply(&self, r: &[T], z: &mut [T], width: usize, _: &mut Scratch<T>) {
+        // `T` is always `f64` here, so the casts change nothing.
+        let len = self.size * width;
+        vector::clear(z);
+        let (r, z) = (bytemuck::cast_slice(&r[..len]), bytemuck::cast_slice_mut(&mut z[..len]));
+        self.preconditioner.apply_block(r, z, width);
+    }
+
+    fn is_linear(&self) -> bool {
+        self.preconditioner.is_linear()
+    }
+}
