@@ -20,7 +20,7 @@ fn keyword_of<T: Copy + Send + Sync>(
     })
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 pub struct GraphOptions {
     /// The graph's format [default: told from its content and name]
     #[arg(long, value_name = "FORMAT", help_heading = "Reading files")]
@@ -45,6 +45,10 @@ pub struct GraphOptions {
 }
 
 impl GraphOptions {
+    pub fn any_given(&self) -> bool {
+        *self != Self::default()
+    }
+
     pub fn reader(&self) -> GraphReader {
         GraphReader::default()
             .format(self.graph_format)
@@ -77,7 +81,7 @@ impl GraphOptions {
     }
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 pub struct MembershipOptions {
     /// What a line of a seed or truth file holds [default: told from its content and name]
     #[arg(long, help_heading = "Reading files")]
@@ -86,6 +90,10 @@ pub struct MembershipOptions {
 }
 
 impl MembershipOptions {
+    pub fn any_given(&self) -> bool {
+        *self != Self::default()
+    }
+
     pub fn reader(&self) -> MembershipReader<'_> {
         MembershipReader::default().layout(self.layout)
     }

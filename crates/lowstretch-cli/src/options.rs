@@ -47,7 +47,7 @@ impl SolverOptions {
 }
 
 pub fn solver_named(name: &str, seed: u64) -> Result<Box<dyn Solver>> {
-    let solvers: Vec<Box<dyn Solver>> = Vec::new();
+    let solvers = lowstretch::solvers(seed);
     let known = solvers.iter().map(|solver| solver.name()).collect::<Vec<_>>().join(", ");
     (solvers.into_iter().find(|solver| solver.name().eq_ignore_ascii_case(name)))
         .ok_or_else(|| Failure::Input(format!("there is no solver `{name}`; choose from {known}")))

@@ -12,16 +12,21 @@ use lowstretch::Stop;
 /// Draws only when standard error is a terminal.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
-/// Prints a message. Names from a file may hold control characters, which a terminal would obey.
-pub fn say(message: impl Display) {
-    let mut text = String::new();
-    for character in message.to_string().chars() {
+/// Escapes the control characters that a name from a file may hold, and a terminal would obey.
+pub fn printable(text: &str) -> String {
+    let mut printable = String::new();
+    for character in text.chars() {
         if character.is_control() && character != '\n' {
-            text.extend(character.escape_default());
+            printable.extend(character.escape_default());
         } else {
-            text.push(character);
+            printable.push(character);
         }
     }
+    printable
+}
+
+pub fn say(message: impl Display) {
+    let text = printable(&message.to_string());
     // There is nowhere left to report a failure of standard error.
     let _ = BARS.suspend(|| writeln!(io::stderr(), "{text}"));
 }

@@ -8,7 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 
 use crate::block::NPY_MAGIC;
 use crate::market::Header;
-use crate::text::{Line, Lines};
+use crate::text::{Line, Lines, Record, Records};
 use crate::{Error, Result};
 
 /// Containers that are not opened: where their signature lies, the signature, and their name.
@@ -20,8 +20,11 @@ const CONTAINERS: [(usize, &[u8], &str); 5] = [
     (257, b"ustar", "tar archive"),
 ];
 
+const MEMBERSHIP_HINTS: [&str; 7] =
+    ["seeds", "truth", "labels", "cmty", "community.", ".clusters", ".circles"];
+
 /// The whole content of an input, ready for one of the readers.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     /// Lines end in LF or CRLF. Empty for a NumPy file.
@@ -34,12 +37,14 @@ pub struct Source {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Content {
-    /// A graph, which is also the guess for any plain text.
+    /// A graph, which is also the guess for plain text that shows nothing else.
     Graph,
     /// A square Matrix Market matrix, which may stand for a graph.
     Matrix,
     /// Dense columns.
     Block,
+    /// Seeds or communities.
+    Memberships,
 }
 
 /// The extension that picks a file's format: in lower case, and looking through `.gz`.
@@ -84,7 +89,23 @@ impl Source {
             Ok(header) if header.rows == header.columns => Content::Matrix,
             Ok(_) => Content::Block,
             Err(_) if self.npy.is_some() => Content::Block,
-            Err(_) => Content::Graph,
+            Err(_) => self.plain_content(),
+        }
+    }
+
+    /// `1 2` may be an edge or a membership, so here the file's name counts.
+    fn plain_content(&self) -> Content {
+        let sample = Records::new(self.lines(), &mut Vec::new()).sample();
+        let titled = |record: &Record| record.column_titled(&["community"]).is_some();
+        let single = |record: &Record| record.fields.len() == 1 && record.real(0).is_ok();
+        if MEMBERSHIP_HINTS.iter().any(|hint| self.name_hints(hint))
+            || sample.first().is_some_and(titled)
+        {
+            Content::Memberships
+        } else if !sample.is_empty() && sample.iter().all(single) {
+            Content::Block
+        } else {
+            Content::Graph
         }
     }
 

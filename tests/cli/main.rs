@@ -1,0 +1,4 @@
+//! End-to-end tests of the `lowstretch` binary, with a module for each command.
+
+mod info;
+mod support;
