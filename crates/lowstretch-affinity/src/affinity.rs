@@ -1,0 +1,131 @@
+//! The entry point: a problem, its settings, and the forms that the answer can take.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use lowstretch::{Auto, Graph, Solver};
+
+use crate::report::Callback;
+use crate::system::System;
+use crate::{Cover, Dense, Error, Growth, Progress, Report, Reported, Result, Rule};
+use crate::{Seeds, Sink, Top, classify};
+
+/// The affinities of a graph's nodes to the communities of some seeds, yet to be computed.
+///
+/// # Complexity
+/// One set-up of the solver, and one solve for each community plus a rough one: `O(k m log n)`
+/// with a nearly-linear solver. Only 16 communities are held at a time.
+#[must_use]
+pub struct Affinity<'a> {
+    pub(crate) graph: &'a Graph,
+    pub(crate) seeds: &'a Seeds,
+    pub(crate) solver: Box<dyn Solver + 'a>,
+    pub(crate) tolerance: f64,
+    pub(crate) certify: bool,
+    pub(crate) callback: Option<Arc<Callback>>,
+    best_effort: bool,
+}
+
+impl<'a> Affinity<'a> {
+    /// The tolerance, unless another is set.
+    pub const DEFAULT_TOLERANCE: f64 = 1e-6;
+
+    /// The problem with default settings, which include the solver [`Auto`].
+    pub fn new(graph: &'a Graph, seeds: &'a Seeds) -> Self {
+        Self {
+            graph,
+            seeds,
+            solver: Box::new(Auto::default()),
+            tolerance: Self::DEFAULT_TOLERANCE,
+            certify: false,
+            callback: None,
+            best_effort: false,
+        }
+    }
+
+    /// Uses another solver. It is asked for a [`Norm::ScaledResidual`](lowstretch::Norm).
+    pub fn solver(mut self, solver: impl Solver + 'a) -> Self {
+        self.solver = Box::new(solver);
+        self
+    }
+
+    /// Sets the largest absolute error that any affinity may have.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = tolerance;
+        self
+    }
+
+    /// Recomputes every residual from the graph in place of taking the solver's word, so that the
+    /// error bound holds even for a faulty solver. It costs one product for each block.
+    pub fn certify(mut self, certify: bool) -> Self {
+        self.certify = certify;
+        self
+    }
+
+    /// Returns the best result even if the tolerance is missed, in place of
+    /// [`Error::NotConverged`]. The caller must then look at [`Report::converged`].
+    pub fn best_effort(mut self, best_effort: bool) -> Self {
+        self.best_effort = best_effort;
+        self
+    }
+
+    /// Calls `callback` after every iteration and every block. Returning `Break` ends the
+    /// computation with [`Error::Cancelled`].
+    pub fn on_progress(
+        mut self,
+        callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.callback = Some(Arc::new(callback));
+        self
+    }
+
+    /// Every affinity, in `8 n k` bytes.
+    pub fn compute(&self) -> Result<Reported<Dense>> {
+        self.collect(Dense::new(self.graph.node_count(), self.seeds.community_count())?)
+    }
+
+    /// Each node's `t` largest affinities, in `12 n t` bytes.
+    pub fn top(&self, t: usize) -> Result<Reported<Top>> {
+        Error::check_setting(t > 0, "the number of affinities to keep", t, "at least 1")?;
+        self.collect(Top::new(self.graph.node_count(), t.min(self.seeds.community_count()))?)
+    }
+
+    /// Hands the affinities to `sink`, a block of communities at a time and in their order.
+    pub fn stream<S: Sink + ?Sized>(&self, sink: &mut S) -> std::result::Result<Report, S::Error> {
+        self.check()?;
+        let mut system = System::new(self, self.seeds, self.tolerance, Report::default())?;
+        system.pass(None, sink)?;
+        Ok(self.conclude(system.report)?)
+    }
+
+    /// Each node's communities under `rule`, with its affinities to them as confidences.
+    /// Affinities that differ by at most the tolerance count as equal.
+    pub fn classify(&self, rule: Rule) -> Result<Reported<Cover>> {
+        self.iterate(rule, 1, Growth::default())
+    }
+
+    /// The paper's iteration: classifies `rounds` times, and in between makes seeds of the nodes
+    /// that are most firmly in their communities. Each round starts from the last one's affinities.
+    pub fn iterate(&self, rule: Rule, rounds: usize, growth: Growth) -> Result<Reported<Cover>> {
+        self.check()?;
+        let (value, report) = classify::iterate(self, rule, rounds, growth)?;
+        Ok(Reported { value, report: self.conclude(report)? })
+    }
+
+    fn collect<S: Sink<Error = Error>>(&self, mut sink: S) -> Result<Reported<S>> {
+        let report = self.stream(&mut sink)?;
+        Ok(Reported { value: sink, report })
+    }
+
+    fn check(&self) -> Result<()> {
+        let valid = self.tolerance > 0.0 && self.tolerance < 1.0;
+        Error::check_setting(valid, "the tolerance", self.tolerance, "above 0 and below 1")
+    }
+
+    fn conclude(&self, mut report: Report) -> Result<Report> {
+        let (error_bound, tolerance) = (report.error_bound, self.tolerance);
+        report.converged = error_bound <= tolerance;
+        let acceptable = report.converged || self.best_effort;
+        acceptable.then_some(report).ok_or(Error::NotConverged { error_bound, tolerance })
+    }
+}

@@ -1,0 +1,105 @@
+//! From affinities to communities, in one round or several.
+
+mod gap;
+mod growth;
+
+use rayon::prelude::*;
+
+pub use growth::Growth;
+
+use crate::system::System;
+use crate::{Affinity, Columns, Cover, Error, GRAIN, Report, Result, Sink, Top};
+
+/// How a node's affinities decide its communities. A node whose affinities are all zero gets none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rule {
+    /// One community: that of the largest affinity, and the first among equals.
+    Largest,
+    /// Overlapping communities: sort the affinities downward, and cut at the first largest drop.
+    /// If all are equal, the node gets them all.
+    Gap,
+}
+
+/// The affinities that a classification may hold at once, unless that is under eight for a node.
+const BUDGET: usize = 1 << 24;
+
+pub(crate) fn iterate(
+    settings: &Affinity,
+    rule: Rule,
+    rounds: usize,
+    growth: Growth,
+) -> Result<(Cover, Report)> {
+    Error::check_setting(rounds > 0, "the number of rounds", rounds, "at least 1")?;
+    growth.check()?;
+    let (nodes, communities) = (settings.graph.node_count(), settings.seeds.community_count());
+    let kept = (BUDGET / nodes.max(1)).clamp(8, 256).min(communities);
+    // With half the tolerance for each, two equal affinities come out within the tolerance.
+    let (tie, tolerance) = (settings.tolerance, settings.tolerance / 2.0);
+
+    let mut seeds = settings.seeds.clone();
+    let (mut report, mut start, mut rounds_left) = (Report::default(), None, rounds);
+    loop {
+        rounds_left -= 1;
+        let mut system = System::new(settings, &seeds, tolerance, report)?;
+        let top = (rule == Rule::Gap || rounds_left > 0).then(|| Top::new(nodes, kept));
+        let mut survey =
+            Survey { tie, extremes: vec![Extremes::NONE; nodes], top: top.transpose()? };
+        system.pass(start.as_ref(), &mut survey)?;
+
+        let Survey { extremes, top, .. } = survey;
+        let cover = match (rule, &top) {
+            (Rule::Gap, Some(top)) => {
+                gap::classify(&mut system, start.as_ref(), top, &extremes, tie)?
+            }
+            _ => Cover::from_sorted(nodes, communities, leaders(&extremes)),
+        };
+        report = system.report;
+        if rounds_left == 0 || !growth.promote(&mut seeds, leaders(&extremes), &cover)? {
+            return Ok((cover, report));
+        }
+        start = top;
+    }
+}
+
+/// A node's largest and least affinity.
+#[derive(Clone, Copy)]
+struct Extremes {
+    /// The first community whose affinity no later one exceeds by more than a tie.
+    leader: u32,
+    lead: f64,
+    least: f64,
+}
+
+impl Extremes {
+    const NONE: Self = Self { leader: 0, lead: 0.0, least: 1.0 };
+}
+
+/// `(node, community, affinity)` for the largest affinity of each node that has a positive one.
+fn leaders(extremes: &[Extremes]) -> impl Iterator<Item = (u32, u32, f64)> {
+    let all = (0..).zip(extremes).map(|(node, own)| (node, own.leader, own.lead));
+    all.filter(|&(.., lead)| lead > 0.0)
+}
+
+/// What the first pass keeps of each node.
+struct Survey {
+    tie: f64,
+    extremes: Vec<Extremes>,
+    top: Option<Top>,
+}
+
+impl Sink for Survey {
+    type Error = Error;
+
+    fn accept(&mut self, columns: &Columns) -> Result<()> {
+        self.extremes.par_iter_mut().with_min_len(GRAIN).enumerate().for_each(|(node, own)| {
+            for (community, affinity) in columns.labelled(node) {
+                if affinity > own.lead + self.tie || own.lead == 0.0 {
+                    (own.leader, own.lead) = (community, affinity);
+                }
+                own.least = own.least.min(affinity);
+            }
+        });
+        self.top.as_mut().map_or(Ok(()), |top| top.accept(columns))
+    }
+}

@@ -1,0 +1,84 @@
+//! Communities that may overlap.
+
+use crate::{Error, Result};
+
+/// An assignment of each node to any number of communities, each with a confidence.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cover {
+    community_count: usize,
+    offsets: Vec<usize>,
+    communities: Vec<u32>,
+    confidences: Vec<f64>,
+}
+
+impl Cover {
+    /// A cover from `(node, community)` pairs, all of confidence 1. Repeats count once, and a
+    /// node's communities keep their order.
+    pub fn from_memberships(
+        nodes: usize,
+        communities: usize,
+        memberships: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Self> {
+        let checked = |(node, community)| {
+            let node = Error::check_index("node", node, nodes)?;
+            Ok((node, Error::check_index("community", community, communities)?, 1.0))
+        };
+        let mut memberships: Vec<_> =
+            memberships.into_iter().map(checked).collect::<Result<_>>()?;
+        memberships.sort_by_key(|&(node, ..)| node);
+        let mut latest = vec![None; communities];
+        memberships.retain(|&(node, id, _)| latest[id as usize].replace(node) != Some(node));
+        Ok(Self::from_sorted(nodes, communities, memberships))
+    }
+
+    /// Trusts the `(node, community, confidence)` triples to be distinct and in order of node.
+    pub(crate) fn from_sorted(
+        nodes: usize,
+        community_count: usize,
+        memberships: impl IntoIterator<Item = (u32, u32, f64)>,
+    ) -> Self {
+        let mut offsets = Vec::with_capacity(nodes + 1);
+        let (mut communities, mut confidences) = (Vec::new(), Vec::new());
+        for (node, community, confidence) in memberships {
+            offsets.resize(node as usize + 1, communities.len());
+            communities.push(community);
+            confidences.push(confidence);
+        }
+        offsets.resize(nodes + 1, communities.len());
+        Self { community_count, offsets, communities, confidences }
+    }
+
+    /// The number of nodes, also those in no community.
+    pub fn node_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of communities, also the empty ones.
+    pub fn community_count(&self) -> usize {
+        self.community_count
+    }
+
+    /// A node's communities. A classification lists them in ascending order.
+    pub fn of(&self, node: usize) -> &[u32] {
+        &self.communities[self.offsets[node]..self.offsets[node + 1]]
+    }
+
+    /// The confidence in each of a node's communities.
+    pub fn confidences(&self, node: usize) -> &[f64] {
+        &self.confidences[self.offsets[node]..self.offsets[node + 1]]
+    }
+
+    /// Whether any node is in several communities.
+    pub fn overlaps(&self) -> bool {
+        self.offsets.windows(2).any(|pair| pair[1] - pair[0] > 1)
+    }
+
+    /// Each community's nodes, in ascending order.
+    pub fn members(&self) -> Vec<Vec<u32>> {
+        let mut members = vec![Vec::new(); self.community_count];
+        for node in 0..self.node_count() {
+            self.of(node).iter().for_each(|&id| members[id as usize].push(node as u32));
+        }
+        members
+    }
+}

@@ -1,0 +1,80 @@
+//! Where affinities go, a block of communities at a time.
+
+mod dense;
+mod top;
+
+use std::ops::Range;
+
+use bytemuck::Zeroable;
+use lowstretch::Block;
+
+pub use dense::Dense;
+pub use top::Top;
+
+use crate::walk::{Role, Walk, within};
+use crate::{Error, Result};
+
+/// A receiver of affinities. Implement it to write or reduce them without holding them all.
+pub trait Sink {
+    /// The sink's own failures, and those of the computation.
+    type Error: From<Error>;
+
+    /// Takes every node's affinities to the next few communities. An error ends the computation.
+    fn accept(&mut self, columns: &Columns) -> std::result::Result<(), Self::Error>;
+}
+
+/// Every node's affinities to a few consecutive communities: a view of the solver's own block.
+pub struct Columns<'a> {
+    walk: &'a Walk<'a>,
+    communities: Range<usize>,
+    solution: &'a Block,
+}
+
+impl<'a> Columns<'a> {
+    /// The most communities in one block.
+    pub const MAX_WIDTH: usize = 16;
+
+    pub(crate) fn new(walk: &'a Walk, communities: Range<usize>, solution: &'a Block) -> Self {
+        Self { walk, communities, solution }
+    }
+
+    /// The number of nodes in the graph.
+    pub fn node_count(&self) -> usize {
+        self.walk.graph.node_count()
+    }
+
+    /// The communities of this block.
+    pub fn communities(&self) -> Range<usize> {
+        self.communities.clone()
+    }
+
+    /// A node's affinity to each of [`communities`](Self::communities), in [0, 1]. A seed's are
+    /// as given, and an unreached node's are zero.
+    #[inline]
+    pub fn of(&self, node: usize) -> impl ExactSizeIterator<Item = f64> + use<> {
+        let mut values = [0.0; Self::MAX_WIDTH];
+        match self.walk.role(node) {
+            Role::Free(row) => values.iter_mut().zip(self.solution.row(row)).for_each(|(v, &x)| {
+                // Unlike `clamp`, this lets neither NaN nor -0 through.
+                *v = if x > 0.0 { x.min(1.0) } else { 0.0 };
+            }),
+            Role::Seed(given) => {
+                within(given, &self.communities).for_each(|(at, a)| values[at] = a)
+            }
+            Role::Unreached => {}
+        }
+        (0..self.communities.len()).map(move |column| values[column])
+    }
+
+    /// A node's `(community, affinity)` pairs.
+    #[inline]
+    pub(crate) fn labelled(&self, node: usize) -> impl Iterator<Item = (u32, f64)> {
+        (self.communities.start as u32..).zip(self.of(node))
+    }
+}
+
+/// `width` zeros for each node, or an error if the system refuses that much memory.
+fn table<T: Zeroable>(nodes: usize, width: usize) -> Result<Vec<T>> {
+    let zeros = nodes.checked_mul(width).and_then(|len| bytemuck::try_zeroed_vec(len).ok());
+    zeros.ok_or(Error::TooLarge { nodes, width })
+}

@@ -1,0 +1,220 @@
+//! Solving `M x = A_US a` to a proven absolute error.
+//!
+//! `M` has a non-negative inverse. So with `h = M^-1 d`, the expected length of each node's walk, a
+//! residual `r` leaves an error of at most `max(h) max(|r_j| / d_j)`. One rough solve bounds `h`,
+//! and that bound turns the tolerance on the error into one on the scaled residual.
+
+use std::sync::Arc;
+
+use lowstretch::{Block, Outcome, Prepared, Status, Stop};
+use rayon::prelude::*;
+
+use crate::report::Callback;
+use crate::residual::{self, Unknown, magnitude};
+use crate::walk::{Walk, clear};
+use crate::{Affinity, Columns, Error, GRAIN, Progress, Report, Result, Seeds, Sink, Top};
+
+/// The scaled residual to which `h` is solved. It loosens the error bound by about that share.
+const ROUGHLY: f64 = 0.1;
+
+/// Each step of refinement must halve the correction, and usually gains many digits.
+const MAX_REFINEMENTS: usize = 8;
+
+/// The system of one set of seeds, prepared for any number of passes over its columns.
+pub(crate) struct System<'a> {
+    pub(crate) walk: Walk<'a>,
+    /// Absent if no node is free.
+    prepared: Option<Box<dyn Prepared>>,
+    /// The most by which rounding can falsify the scaled residual of values up to 1.
+    rounding: f64,
+    tolerance: f64,
+    certify: bool,
+    callback: Option<Arc<Callback>>,
+    /// The communities that are finished in this pass.
+    solved: usize,
+    /// The iterations spent on the current block.
+    iterations: usize,
+    pub(crate) report: Report,
+}
+
+impl<'a> System<'a> {
+    /// Prepares the solver and bounds the walks. `report` is continued.
+    pub(crate) fn new(
+        settings: &Affinity<'a>,
+        seeds: &'a Seeds,
+        tolerance: f64,
+        mut report: Report,
+    ) -> Result<Self> {
+        let walk = Walk::new(settings.graph, seeds)?;
+        (report.components, report.unreached) = (walk.components, walk.unreached());
+        report.solver = settings.solver.name().to_string();
+        let prepared = if walk.free.is_empty() {
+            None
+        } else {
+            Some(settings.solver.prepare_for(&walk.matrix()?, walk.communities)?)
+        };
+        let terms = walk.free.iter().map(|&node| walk.graph.neighbours(node as usize).len());
+        let rounding = 2.0 * (terms.max().unwrap_or(0) + 4) as f64 * f64::EPSILON;
+        let (certify, callback) = (settings.certify, settings.callback.clone());
+        let (solved, iterations) = (0, 0);
+        let mut system = Self {
+            walk,
+            prepared,
+            rounding,
+            tolerance,
+            certify,
+            callback,
+            solved,
+            iterations,
+            report,
+        };
+        system.report.walk_length = system.bound_walks()?;
+        Ok(system)
+    }
+
+    /// If `M y = d - r` with `|r| <= rho d` and `rho < 1`, then `h <= y / (1 - rho)`.
+    fn bound_walks(&mut self) -> Result<f64> {
+        let [mut d, mut y] = self.blocks(1);
+        self.walk.rows(&mut d).for_each(|(node, row)| row[0] = self.walk.graph.degree(node));
+        let rho = self.solve(&Unknown::WalkLength, &mut d, &mut y, ROUGHLY)?;
+        Ok(if rho < 1.0 { magnitude(&y) / (1.0 - rho) } else { f64::INFINITY })
+    }
+
+    /// Solves for all communities, a block at a time, from zero or from earlier affinities.
+    pub(crate) fn pass<S: Sink + ?Sized>(
+        &mut self,
+        start: Option<&Top>,
+        sink: &mut S,
+    ) -> std::result::Result<(), S::Error> {
+        // Storing an affinity rounds it, which takes its share of the tolerance.
+        let target = (self.tolerance - f64::EPSILON) / self.report.walk_length.max(1.0);
+        let [mut b, mut x] = self.blocks(0);
+        self.solved = 0;
+        while self.solved < self.walk.communities {
+            let end = self.walk.communities.min(self.solved + Columns::MAX_WIDTH);
+            let communities = self.solved..end;
+            if x.columns() == communities.len() {
+                clear(&mut x);
+            } else {
+                [b, x] = self.blocks(communities.len());
+            }
+            if let Some(start) = start {
+                self.walk
+                    .rows(&mut x)
+                    .for_each(|(node, row)| start.scatter(node, self.solved, row));
+            }
+            self.walk.right_hand_side(&communities, &mut b);
+            let rho =
+                self.solve(&Unknown::Affinities(communities.clone()), &mut b, &mut x, target)?;
+            self.record(rho);
+            sink.accept(&Columns::new(&self.walk, communities, &x))?;
+            self.solved = end;
+            self.announce()?;
+        }
+        self.report.passes += 1;
+        Ok(())
+    }
+
+    fn blocks(&self, width: usize) -> [Block; 2] {
+        [(); 2].map(|()| Block::zeros(self.walk.free.len(), width))
+    }
+
+    fn record(&mut self, rho: f64) {
+        // Affinities are clamped to [0, 1], so 1 is a bound even where the product is not a number.
+        let error = (self.report.walk_length * rho + f64::EPSILON).min(1.0);
+        self.report.error_bound = self.report.error_bound.max(error);
+        self.report.residual = self.report.residual.max(rho);
+        self.report.iterations = self.report.iterations.max(self.iterations);
+    }
+
+    /// Solves to the scaled residual `target`, and returns a bound on the one that was reached.
+    /// It overwrites `b`.
+    fn solve(
+        &mut self,
+        unknown: &Unknown,
+        b: &mut Block,
+        x: &mut Block,
+        target: f64,
+    ) -> Result<f64> {
+        self.iterations = 0;
+        let request = (target - self.rounding).max(self.rounding);
+        let Some(outcome) = self.run_solver(b, x, request)? else { return Ok(0.0) };
+        let scale = match unknown {
+            Unknown::Affinities(_) => 1.0,
+            Unknown::WalkLength => magnitude(x),
+        };
+        let claimed = outcome.residual() + self.rounding * scale;
+        let whole = outcome.columns.iter().all(|column| column.projected == 0.0);
+        if !self.certify && outcome.status() == Status::Converged && whole && claimed <= target {
+            return Ok(claimed);
+        }
+        self.refine(unknown, b, x, target, scale)
+    }
+
+    /// Iterative refinement, for a `target` that no rounded `x` can be seen to meet. The unrounded
+    /// sum of `x` and a small correction can meet it, and `x` is then that sum to the last bit.
+    fn refine(
+        &mut self,
+        unknown: &Unknown,
+        r: &mut Block,
+        x: &mut Block,
+        target: f64,
+        scale: f64,
+    ) -> Result<f64> {
+        let floor = self.rounding.powi(2) * scale;
+        let mut bound = f64::INFINITY;
+        let mut last_size = f64::INFINITY;
+        for _ in 0..MAX_REFINEMENTS {
+            let before = residual::residual(&self.walk, unknown, x, r);
+            let blur = floor + self.rounding * before;
+            bound = bound.min(before + blur);
+            if bound <= target || bound.is_infinite() {
+                break;
+            }
+            let mut correction = Block::zeros(x.rows(), x.columns());
+            self.run_solver(r, &mut correction, (target / 2.0).max(blur))?;
+            let size = magnitude(&correction);
+            if size >= last_size / 2.0 {
+                break;
+            }
+            last_size = size;
+            bound = residual::update(&self.walk, &correction, r) * (1.0 + self.rounding) + blur;
+            let pairs = x.as_mut_slice().par_iter_mut().zip(correction.as_slice());
+            pairs.with_min_len(16 * GRAIN).for_each(|(x, correction)| *x += correction);
+            if bound <= target {
+                break;
+            }
+        }
+        Ok(bound)
+    }
+
+    fn run_solver(&mut self, b: &Block, x: &mut Block, request: f64) -> Result<Option<Outcome>> {
+        let Some(prepared) = &self.prepared else { return Ok(None) };
+        let mut stop = Stop::scaled_residual(request);
+        if let Some(callback) = self.callback.clone() {
+            let so_far = self.progress();
+            stop = stop.on_progress(move |solve| {
+                callback(Progress { iterations: so_far.iterations + solve.iterations, ..so_far })
+            });
+        }
+        let outcome = prepared.solve_block(b, x, &stop)?;
+        if outcome.status() == Status::Cancelled {
+            return Err(Error::Cancelled);
+        }
+        self.iterations += outcome.iterations();
+        (self.report.solver, self.report.reason) = (outcome.solver.clone(), outcome.reason.clone());
+        Ok(Some(outcome))
+    }
+
+    fn progress(&self) -> Progress {
+        Progress { passes: self.report.passes, solved: self.solved, iterations: self.iterations }
+    }
+
+    /// Calls back after a block, since a direct solver has no iterations at which to do so.
+    fn announce(&self) -> Result<()> {
+        match &self.callback {
+            Some(callback) if callback(self.progress()).is_break() => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Streaming, progress, cancellation, and honesty when a solve goes wrong.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::{Arc, Mutex};
+
+use lowstretch::{Block, ColumnOutcome, Graph, Outcome, Prepared, SddMatrix, Solver, Status, Stop};
+use lowstretch_affinity::{Affinity, Columns, Error, Rule, Seeds, Sink};
+
+use crate::{assert_within, ends, path};
+
+/// A seed of a new community at every tenth node of a path.
+fn milestones(communities: usize) -> (Graph, Seeds) {
+    let labels = (0..communities).map(|id| (10 * id, id));
+    (path(10 * communities), Seeds::from_labels(communities, labels).unwrap())
+}
+
+#[derive(Default)]
+struct Recorder {
+    blocks: Vec<Range<usize>>,
+    of_node_163: Vec<f64>,
+}
+
+impl Sink for Recorder {
+    type Error = Error;
+
+    fn accept(&mut self, columns: &Columns) -> Result<(), Error> {
+        self.blocks.push(columns.communities());
+        self.of_node_163.extend(columns.of(163));
+        Ok(())
+    }
+}
+
+#[test]
+fn a_sink_gets_each_community_once_and_in_order() {
+    let (graph, seeds) = milestones(35);
+    let mut recorder = Recorder::default();
+    Affinity::new(&graph, &seeds).stream(&mut recorder).unwrap();
+    assert_eq!(recorder.blocks, [0..16, 16..32, 32..35]);
+    let mut exact = [0.0; 35];
+    (exact[16], exact[17]) = (0.7, 0.3);
+    assert_within(&recorder.of_node_163, &exact, 1e-6, "node 163");
+}
+
+#[test]
+fn every_solver_reports_progress_and_can_be_cancelled() {
+    let (graph, seeds) = milestones(35);
+    for solver in lowstretch::solvers(1) {
+        let seen = Arc::new(Mutex::new(Vec::new()));
+        let log = Arc::clone(&seen);
+        let affinity = Affinity::new(&graph, &seeds).solver(solver).on_progress(move |progress| {
+            log.lock().unwrap().push(progress.solved);
+            if progress.solved < 32 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        let mut recorder = Recorder::default();
+        assert!(matches!(affinity.stream(&mut recorder), Err(Error::Cancelled)));
+        assert_eq!(recorder.blocks.len(), 2);
+        let seen = seen.lock().unwrap();
+        assert!(seen.is_sorted() && seen.contains(&16));
+    }
+}
+
+/// Fills in one value, and claims that it solves the system.
+#[derive(Clone)]
+struct Faulty(f64);
+
+impl Solver for Faulty {
+    fn name(&self) -> &str {
+        "faulty"
+    }
+
+    fn prepare(&self, _: &SddMatrix) -> lowstretch::Result<Box<dyn Prepared>> {
+        Ok(Box::new(self.clone()))
+    }
+}
+
+impl Prepared for Faulty {
+    fn solve_block(&self, b: &Block, x: &mut Block, _: &Stop) -> lowstretch::Result<Outcome> {
+        x.as_mut_slice().fill(self.0);
+        Ok(Outcome::new("faulty", vec![ColumnOutcome::new(Status::Converged, 1, 0.0); b.columns()]))
+    }
+}
+
+#[test]
+fn certifying_exposes_a_faulty_solver() {
+    let (graph, seeds) = (path(5), ends(5));
+    for value in [0.0, 0.5, f64::NAN] {
+        let affinity = Affinity::new(&graph, &seeds).solver(Faulty(value)).certify(true);
+        assert!(matches!(affinity.compute(), Err(Error::NotConverged { .. })), "{value}");
+        let best = affinity.best_effort(true).compute().unwrap();
+        assert!(!best.report.converged);
+        assert_within(best.of(1), &[0.75, 0.25], best.report.error_bound, "the bound");
+    }
+}
+
+#[test]
+fn a_tolerance_near_rounding_is_met_and_one_below_it_is_not() {
+    let (graph, seeds) = (path(1025), ends(1025));
+    for solver in lowstretch::solvers(1) {
+        let within = |tolerance| {
+            Affinity::new(&graph, &seeds).solver(&solver).tolerance(tolerance).best_effort(true)
+        };
+        for (tolerance, converged) in [(1e-15, true), (1e-18, false)] {
+            let found = within(tolerance).compute().unwrap();
+            assert_eq!(found.report.converged, converged, "{}", solver.name());
+            for node in 0..1025 {
+                let along = node as f64 / 1024.0;
+                assert_within(found.of(node), &[1.0 - along, along], 1e-15, solver.name());
+            }
+        }
+    }
+}
+
+#[test]
+fn the_bound_holds_where_double_precision_gives_out() {
+    for weak in [1e-16, 1e-20, 1e-40, 1e-300] {
+        let edges = [(0, 1, weak), (1, 2, 1.0), (2, 3, 0.3), (3, 1, 0.7), (3, 4, 3.0 * weak)];
+        let (graph, seeds) = (Graph::from_weighted_edges(5, edges).unwrap(), ends(5));
+        for solver in lowstretch::solvers(1) {
+            let affinity = Affinity::new(&graph, &seeds).solver(&solver).best_effort(true);
+            let found = affinity.compute().expect(solver.name());
+            let bound = found.report.error_bound + 1e-15;
+            assert_within(found.of(2), &[0.25, 0.75], bound, solver.name());
+        }
+    }
+}
+
+#[test]
+fn the_thread_count_changes_no_bit() {
+    let (graph, seeds) = (path(30_000), Seeds::from_labels(20, (0..600).map(|i| (50 * i, i % 20))));
+    let seeds = seeds.unwrap();
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let affinity = Affinity::new(&graph, &seeds).certify(true);
+            (affinity.compute().unwrap().value, affinity.classify(Rule::Gap).unwrap().value)
+        })
+    };
+    assert!(on(1) == on(3));
+}
