@@ -10,9 +10,12 @@ mod krylov;
 mod ordering;
 mod pipeline;
 mod random;
+pub mod resistance;
 mod sdd;
 mod solve;
 mod solvers;
+pub mod sparsify;
+pub mod spectrum;
 pub mod tree;
 
 pub use block::Block;
