@@ -1,0 +1,74 @@
+//! What the theory promises of sparsifiers.
+
+use lowstretch::resistance::Sketch;
+use lowstretch::sparsify::SpielmanSrivastava;
+use lowstretch::{Auto, Graph};
+
+use crate::assert_refused;
+use crate::dense::Dense;
+use crate::families::{complete, path, weighted};
+use crate::reference::Reference;
+
+/// The least and greatest eigenvalue of `L_below^+ L_above`.
+fn extremes(above: &Graph, below: &Graph) -> (f64, f64) {
+    let all = Dense::of(&Reference::laplacian(below)).eigenvalues_of(&Reference::laplacian(above));
+    assert_eq!(all.len(), below.node_count() - 1, "a graph is not connected");
+    (all[0], all[all.len() - 1])
+}
+
+/// Asserts that each edge's mean weight over many samples is within five standard errors of its
+/// weight in `expected`, and that the samples do drop edges.
+fn assert_unbiased(expected: &Graph, sample: impl Fn(u64) -> Graph) {
+    const RUNS: u64 = 1500;
+    let samples: Vec<Graph> = (0..RUNS).map(sample).collect();
+    let kept: usize = samples.iter().map(Graph::edge_count).sum();
+    assert!(kept < RUNS as usize * expected.edge_count() * 4 / 5);
+    for (u, v, weight) in expected.edges() {
+        let share = |h: &Graph| h.edges_of(u).find(|e| e.0 == v).map_or(0.0, |e| e.1 / weight);
+        let mean = samples.iter().map(share).sum::<f64>() / RUNS as f64;
+        let squares: f64 = samples.iter().map(|h| (share(h) - mean).powi(2)).sum();
+        let error = squares.sqrt() / RUNS as f64;
+        assert!((mean - 1.0).abs() <= 5.0 * error + 1e-9, "edge {u}-{v}: {mean} +- {error}");
+    }
+}
+
+#[test]
+fn sampling_by_resistance_is_unbiased_even_with_a_poor_sketch() {
+    let graph = weighted(&complete(8), 1.0, 1);
+    let method =
+        SpielmanSrivastava::default().oversampling(0.2).sketch(Sketch::default().columns(1));
+    assert_unbiased(&graph, |seed| method.sparsify(&graph, &Auto::default(), seed).unwrap());
+}
+
+#[test]
+fn sampling_by_resistance_keeps_the_spectrum_within_epsilon() {
+    // Two cliques and a weak bridge, which uniform sampling would lose.
+    let clique = weighted(&complete(130), 2.0, 2);
+    let twins = clique.edges().flat_map(|(u, v, w)| [(u, v, w), (u + 130, v + 130, w)]);
+    let graph = Graph::from_weighted_edges(260, twins.chain([(0, 130, 1e-3)])).unwrap();
+    for epsilon in [0.5, 0.9] {
+        let method = SpielmanSrivastava::default().epsilon(epsilon);
+        let sparse = method.sparsify(&graph, &Auto::default(), 3).unwrap();
+        let (least, greatest) = extremes(&sparse, &graph);
+        assert!(least >= 1.0 - epsilon && greatest <= 1.0 + epsilon, "{least} to {greatest}");
+        assert!(sparse.edge_count() as f64 <= 1.1 * 4.0 * 260.0 * 260f64.ln() / epsilon.powi(2));
+        assert!(sparse.edge_count() < graph.edge_count() * 4 / 5);
+    }
+}
+
+#[test]
+fn sampling_by_resistance_leaves_a_tree_alone() {
+    for graph in [path(0), path(1), weighted(&path(50), 8.0, 4)] {
+        let sparse = SpielmanSrivastava::default().sparsify(&graph, &Auto::default(), 5).unwrap();
+        assert!(sparse.edges().eq(graph.edges()) && sparse.node_count() == graph.node_count());
+    }
+}
+
+#[test]
+fn bad_settings_are_refused() {
+    let (method, graph, solver) = (SpielmanSrivastava::default(), path(3), Auto::default());
+    for bad in [0.0, f64::NAN, f64::INFINITY] {
+        assert_refused(method.epsilon(bad).sparsify(&graph, &solver, 0), &["epsilon"]);
+        assert_refused(method.oversampling(bad).sparsify(&graph, &solver, 0), &["oversampling"]);
+    }
+}
