@@ -25,4 +25,7 @@ pub use sdd::SddMatrix;
 pub use solve::{
     ColumnOutcome, Level, Norm, Outcome, Prepared, Progress, Solution, Solver, Status, Stop,
 };
-pub use solvers::{ApproxChol, Auto, Cholesky, Cmg, Jacobi, Pcg, Preconditioner, solvers};
+pub use solvers::{
+    ApproxChol, Auto, Cholesky, Cmg, InnerIteration, Jacobi, Kmp, Pcg, Preconditioner, TreeSolver,
+    solvers,
+};

@@ -106,6 +106,14 @@ impl<T: Real> Stage<T> {
         survivors(&self.parts)
     }
 
+    pub(super) fn survivor_ids(&self) -> impl Iterator<Item = usize> {
+        let starts = (0..).map(|index| index * self.length);
+        self.parts
+            .iter()
+            .zip(starts)
+            .flat_map(|(part, start)| part.survivors.iter().map(move |&v| start + v as usize))
+    }
+
     pub(super) fn bytes(&self) -> usize {
         let bytes =
             |part: &Part<T>| size_of_val(&part.entries[..]) + size_of_val(&part.survivors[..]);

@@ -80,6 +80,14 @@ impl<T: Real> Elimination<T> {
         substitute(&self.stages, source, v, width, scratch, solve_rest);
     }
 
+    /// The nodes of the Schur complement, by their ids among the `nodes` of the matrix.
+    pub(crate) fn survivors(&self, nodes: usize) -> Vec<u32> {
+        let all = (0..nodes as u32).collect();
+        self.stages
+            .iter()
+            .fold(all, |ids: Vec<u32>, stage| stage.survivor_ids().map(|i| ids[i]).collect())
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.stages.iter().map(Stage::bytes).sum()
     }

@@ -1,11 +1,13 @@
 //! Weighted undirected graphs.
 
+mod clusters;
 mod components;
 mod input;
 mod rows;
 
 use std::sync::Arc;
 
+pub(crate) use clusters::Clusters;
 pub use components::Components;
 pub(crate) use input::{check_node_count, node_index};
 pub(crate) use rows::{Rows, prefix_sums};

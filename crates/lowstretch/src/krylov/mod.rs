@@ -3,9 +3,11 @@
 //! An iteration paired with an approximate inverse is itself an approximate inverse, so chains and
 //! hierarchies are nests of the pieces here.
 
+mod chebyshev;
 mod conjugate_gradient;
 mod smoothed;
 
+pub(crate) use chebyshev::Chebyshev;
 pub(crate) use conjugate_gradient::{ConjugateGradient, FlexibleCg};
 pub(crate) use smoothed::Smoothed;
 

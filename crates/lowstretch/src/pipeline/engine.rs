@@ -9,11 +9,12 @@ use crate::{Level, Result, SddMatrix};
 
 /// A way to precondition conjugate gradients.
 pub(crate) trait Method: Send + Sync + 'static {
-    const PREPARATION: Preparation;
     /// Whether it may run in `f32`.
     const SINGLE_PRECISION: bool = true;
     /// Whether it is still a good preconditioner after the weights have changed a little.
     const TOLERATES_DRIFT: bool = true;
+
+    fn preparation(&self) -> Preparation;
 
     /// Builds the preconditioner for a diagonally dominant `matrix` without positive off-diagonals,
     /// which may be singular. `product` is the same matrix, laid out for products.

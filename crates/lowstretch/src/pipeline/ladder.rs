@@ -61,6 +61,7 @@ impl Rung {
     }
 
     fn in_precision<M: Method>(name: &str, method: M, single_precision: bool) -> Self {
+        let preparation = method.preparation();
         let build = move |matrix: &SddMatrix| match M::SINGLE_PRECISION && single_precision {
             true => engine::build::<f32>(&method, matrix),
             false => engine::build::<f64>(&method, matrix),
@@ -69,7 +70,7 @@ impl Rung {
             name: name.to_string(),
             reason: String::new(),
             patience: SINGLE_PRECISION_PATIENCE,
-            preparation: M::PREPARATION,
+            preparation,
             single_precision,
             tolerates_drift: M::TOLERATES_DRIFT,
             build: Box::new(build),

@@ -40,6 +40,12 @@ impl SddMatrix {
         Self { graph, surplus: Arc::new(surplus), signed: false }
     }
 
+    /// The same surplus, on another graph with the same nodes.
+    pub(crate) fn with_graph(&self, graph: Graph) -> Result<Self> {
+        Error::check_size("number of nodes in the sparsifier", self.size(), graph.node_count())?;
+        Ok(Self { graph, surplus: self.surplus.clone(), signed: false })
+    }
+
     /// The number of rows, and of columns.
     #[inline]
     pub fn size(&self) -> usize {

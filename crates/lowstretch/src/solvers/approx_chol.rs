@@ -47,7 +47,9 @@ impl ApproxChol {
 solver_from_method!(ApproxChol, "approx-chol");
 
 impl Method for ApproxChol {
-    const PREPARATION: Preparation = Preparation::Peel;
+    fn preparation(&self) -> Preparation {
+        Preparation::Peel
+    }
 
     fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>> {
         Error::check_setting(

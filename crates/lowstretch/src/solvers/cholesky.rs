@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::elimination::{Analysis, BYTES_PER_ENTRY};
 use crate::kernel::{Real, Sliced};
-use crate::krylov::Chain;
+use crate::krylov::{Chain, Inverse};
 use crate::pipeline::{Method, Preparation, solver_from_method};
 use crate::{Level, Result, SddMatrix};
 
@@ -33,19 +33,37 @@ impl Cholesky {
     pub fn max_bytes(self, max_bytes: u64) -> Self {
         Self { max_bytes }
     }
+
+    pub(super) fn with_max_entries(entries: usize) -> Self {
+        Self { max_bytes: entries as u64 * BYTES_PER_ENTRY as u64 }
+    }
+
+    /// The exact inverse of `matrix`, which is added to `levels`.
+    pub(super) fn factorise<T: Real>(
+        &self,
+        matrix: &SddMatrix,
+        levels: &mut Vec<Level>,
+    ) -> Result<Box<dyn Inverse<T>>> {
+        let max_entries =
+            usize::try_from(self.max_bytes / BYTES_PER_ENTRY as u64).unwrap_or(usize::MAX);
+        let factor = Analysis::new(matrix, max_entries)?.factorise();
+        levels.push(Level::of(matrix, factor.elimination.bytes()));
+        Ok(Box::new(factor))
+    }
 }
 
 solver_from_method!(Cholesky, "cholesky");
 
 impl Method for Cholesky {
-    const PREPARATION: Preparation = Preparation::Peel;
     const SINGLE_PRECISION: bool = false;
     const TOLERATES_DRIFT: bool = false;
 
+    fn preparation(&self) -> Preparation {
+        Preparation::Peel
+    }
+
     fn build<T: Real>(&self, matrix: &SddMatrix, _: &Arc<Sliced<T>>) -> Result<Chain<T>> {
-        let max_entries = usize::try_from(self.max_bytes).unwrap_or(usize::MAX) / BYTES_PER_ENTRY;
-        let factor = Analysis::new(matrix, max_entries)?.factorise();
-        let level = Level::of(matrix, factor.elimination.bytes());
-        Ok(Chain::new(Box::new(factor), vec![level]))
+        let mut levels = Vec::new();
+        Ok(Chain::new(self.factorise(matrix, &mut levels)?, levels))
     }
 }

@@ -23,7 +23,9 @@ pub struct Jacobi {}
 solver_from_method!(Jacobi, "jacobi");
 
 impl Method for Jacobi {
-    const PREPARATION: Preparation = Preparation::Light;
+    fn preparation(&self) -> Preparation {
+        Preparation::Light
+    }
 
     fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>> {
         Ok(Chain { inverse: None, levels: vec![Level::of(matrix, product.bytes())] })

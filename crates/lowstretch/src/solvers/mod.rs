@@ -5,14 +5,18 @@ mod auto;
 mod cholesky;
 mod cmg;
 mod jacobi;
+mod kmp;
 mod pcg;
+mod tree;
 
 pub use approx_chol::ApproxChol;
 pub use auto::Auto;
 pub use cholesky::Cholesky;
 pub use cmg::Cmg;
 pub use jacobi::Jacobi;
+pub use kmp::{InnerIteration, Kmp};
 pub use pcg::{Pcg, Preconditioner};
+pub use tree::TreeSolver;
 
 use crate::Solver;
 
@@ -20,6 +24,8 @@ use crate::Solver;
 pub fn solvers(seed: u64) -> Vec<Box<dyn Solver>> {
     vec![
         Box::new(Auto::default().seed(seed)),
+        Box::new(Kmp::default().seed(seed)),
+        Box::new(TreeSolver::default().seed(seed)),
         Box::new(Cmg::default()),
         Box::new(ApproxChol::default().seed(seed)),
         Box::new(Jacobi::default()),

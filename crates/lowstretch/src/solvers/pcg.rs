@@ -94,9 +94,12 @@ impl Solver for Pcg {
 }
 
 impl Method for Pcg {
-    const PREPARATION: Preparation = Preparation::None;
     const SINGLE_PRECISION: bool = false;
     const TOLERATES_DRIFT: bool = false;
+
+    fn preparation(&self) -> Preparation {
+        Preparation::None
+    }
 
     fn build<T: Real>(&self, matrix: &SddMatrix, _: &Arc<Sliced<T>>) -> Result<Chain<T>> {
         let custom = Custom { size: matrix.size(), preconditioner: (self.build)(matrix)? };

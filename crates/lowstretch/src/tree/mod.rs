@@ -23,12 +23,14 @@ mod forest;
 mod kruskal;
 mod quotient;
 mod stretch;
+mod surviving;
 
 pub use akpw::Akpw;
 pub use centred::Centred;
 pub use dijkstra::{RandomPrim, ShortestPath};
 pub use forest::Forest;
 pub use kruskal::MaxWeight;
+pub(crate) use stretch::TreePaths;
 
 use crate::{Graph, Result};
 

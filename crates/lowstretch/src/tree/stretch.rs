@@ -53,6 +53,17 @@ impl TreePaths {
         Self { places, climbs, sums }
     }
 
+    /// The lowest common ancestor of two nodes of one tree.
+    #[inline]
+    pub(crate) fn meeting(&self, u: u32, v: u32) -> u32 {
+        let (mut a, mut b) = ((u, self.places[u as usize]), (v, self.places[v as usize]));
+        while a.1[1] != b.1[1] {
+            let ((_, [.., exit]), other) = if a.1[1] > b.1[1] { (a, b) } else { (b, a) };
+            (a, b) = ((exit, self.places[exit as usize]), other);
+        }
+        if a.1[0] < b.1[0] { a.0 } else { b.0 }
+    }
+
     /// The resistance of the path from `u` to `v`, or `None` if they lie in different trees.
     #[inline]
     pub(crate) fn resistance(&self, u: usize, v: usize) -> Option<f64> {

@@ -7,8 +7,7 @@
 
 use rayon::prelude::*;
 
-use super::transfer::Clusters;
-use crate::graph::{NONE, Rows};
+use crate::graph::{Clusters, NONE, Rows};
 use crate::kernel::{GRAIN, zeros};
 use crate::{Graph, SddMatrix};
 

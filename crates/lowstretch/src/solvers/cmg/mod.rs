@@ -31,7 +31,9 @@ pub struct Cmg {}
 solver_from_method!(Cmg, "cmg");
 
 impl Method for Cmg {
-    const PREPARATION: Preparation = Preparation::Peel;
+    fn preparation(&self) -> Preparation {
+        Preparation::Peel
+    }
 
     fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>> {
         let mut levels = Vec::new();

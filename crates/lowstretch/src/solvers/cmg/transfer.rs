@@ -1,39 +1,11 @@
 //! Moving vectors between a graph and its contraction.
 #![allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
 
-use crate::graph::{NONE, Rows};
+use crate::graph::Clusters;
 use crate::kernel::{GRAIN, Real, Scratch, simd, sweep, vector, with_width};
 use crate::krylov::Inverse;
 
-/// Disjoint sets of nodes. A node that smoothing alone can handle is in none.
-pub(super) struct Clusters {
-    /// Each node's cluster, or `NONE`.
-    pub(super) of: Vec<u32>,
-    /// Each cluster's nodes.
-    pub(super) members: Rows,
-}
-
 impl Clusters {
-    pub(super) fn new(of: Vec<u32>, count: usize) -> Self {
-        let pairs = (0..).zip(&of).filter(|(_, cluster)| **cluster != NONE);
-        let members =
-            Rows::bucket(count, false, pairs.map(|(node, &cluster)| (cluster, node, 1.0)));
-        Self { of, members }
-    }
-
-    pub(super) fn count(&self) -> usize {
-        self.members.len()
-    }
-
-    #[inline]
-    pub(super) fn nodes(&self, cluster: usize) -> &[u32] {
-        &self.members.columns[self.members.span(cluster)]
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        2 * size_of_val(&self.of[..]) + size_of_val(&self.members.offsets[..])
-    }
-
     /// Sums `fine` over each cluster.
     fn restrict<T: Real>(&self, fine: &[T], coarse: &mut [T], width: usize) {
         let len = self.count() * width;

@@ -1,0 +1,117 @@
+//! The preconditioning chain, step by step as in the papers.
+
+use std::sync::Arc;
+
+use super::{InnerIteration, Kmp};
+use crate::elimination::{Eliminated, Elimination, Rule};
+use crate::kernel::{Real, Sliced};
+use crate::krylov::{Chebyshev, FlexibleCg, Inverse, Smoothed};
+use crate::tree::Forest;
+use crate::{Cholesky, Error, Level, Result, SddMatrix};
+
+/// One graph `G_i` of the chain.
+pub(super) struct Link<'a, T> {
+    pub(super) matrix: &'a SddMatrix,
+    pub(super) product: &'a Arc<Sliced<T>>,
+    /// What is left of the tree above, if trees are reused.
+    pub(super) tree: Option<Forest>,
+    /// The nonzeros that one visit to this level may stand for, for the total work to be linear.
+    pub(super) allowance: f64,
+}
+
+impl Kmp {
+    /// BuildChain: the preconditioner of one level, which contains all the levels below it.
+    pub(super) fn build_chain<T: Real>(
+        &self,
+        link: Link<T>,
+        levels: &mut Vec<Level>,
+    ) -> Result<Box<dyn Inverse<T>>> {
+        let Link { matrix, product, tree, allowance } = link;
+        let (graph, seed) =
+            (matrix.unsigned_graph(), crate::random::mix(self.seed, levels.len() as u64));
+
+        // LowStretchTree, IncrementalSparsify, GreedyElimination.
+        let tree = tree.map_or_else(|| self.tree.build(graph, seed), Ok)?;
+        let (sparsifier, stretch) = rayon::join(
+            || self.sparsifier.sparsify(graph, &tree, seed),
+            || tree.mean_stretch(graph),
+        );
+        let (elimination, next) = Elimination::new(
+            &matrix.with_graph(sparsifier?)?,
+            Rule::up_to(self.max_degree),
+            UNELIMINATED,
+        );
+        levels.push(Level {
+            stretch: Some(stretch?),
+            ..Level::of(matrix, product.bytes() + elimination.bytes())
+        });
+
+        let tree = self.reuse_tree.then(|| {
+            tree.after_elimination(&elimination.survivors(matrix.size()), next.unsigned_graph())
+        });
+        let shrinks = next.nonzeros() as f64 <= WORK_DECAY * matrix.nonzeros() as f64;
+        let rest = match self.direct(&next, allowance, shrinks, levels)? {
+            Some(factor) => factor,
+            None => self.iterate(&next, tree.flatten(), WORK_DECAY * allowance, levels)?,
+        };
+        let preconditioner = Box::new(Eliminated { elimination, rest: Some(rest) });
+        Ok(if self.smoothing {
+            Box::new(Smoothed { matrix: product.clone(), correction: preconditioner })
+        } else {
+            preconditioner
+        })
+    }
+
+    /// The end of the chain: a direct solve, as soon as the predicted fill allows.
+    pub(super) fn direct<T: Real>(
+        &self,
+        matrix: &SddMatrix,
+        allowance: f64,
+        shrinks: bool,
+        levels: &mut Vec<Level>,
+    ) -> Result<Option<Box<dyn Inverse<T>>>> {
+        if matrix.size() <= self.direct_size || !shrinks {
+            return Cholesky::default().factorise(matrix, levels).map(Some);
+        }
+        if matrix.nonzeros() as f64 > WORTH_ANALYSING * allowance {
+            return Ok(None);
+        }
+        match Cholesky::with_max_entries((DIRECT_FILL * allowance) as usize)
+            .factorise(matrix, levels)
+        {
+            Err(Error::FactorTooLarge { .. }) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    /// RPCh or its flexible twin: a few iterations on a level, preconditioned by the chain below.
+    fn iterate<T: Real>(
+        &self,
+        matrix: &SddMatrix,
+        tree: Option<Forest>,
+        allowance: f64,
+        levels: &mut Vec<Level>,
+    ) -> Result<Box<dyn Inverse<T>>> {
+        let steps = ((allowance / matrix.nonzeros() as f64) as usize).clamp(1, self.inner_steps);
+        let product = Arc::new(Sliced::new(matrix));
+        let link = Link { matrix, product: &product, tree, allowance: allowance / steps as f64 };
+        let preconditioner = self.build_chain(link, levels)?;
+        Ok(match self.inner {
+            InnerIteration::Chebyshev => {
+                Box::new(Chebyshev::new(product, preconditioner, steps, self.seed))
+            }
+            InnerIteration::FlexibleCg => {
+                Box::new(FlexibleCg { matrix: product, preconditioner, steps })
+            }
+        })
+    }
+}
+
+/// All visits to a level may cost this share of those to the level above, so the sum converges.
+const WORK_DECAY: f64 = 0.8;
+/// Elimination stops once no more than this share of the nodes qualifies; the next level takes them.
+const UNELIMINATED: f64 = 0.1;
+/// Predicting the fill costs tens of products, so only a level this far within its allowance is tried.
+const WORTH_ANALYSING: f64 = 0.025;
+/// The share of a level's allowance that a direct factor may take.
+const DIRECT_FILL: f64 = 0.2;

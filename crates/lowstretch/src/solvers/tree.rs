@@ -1,0 +1,96 @@
+//! Conjugate gradients with one spanning tree as preconditioner.
+
+use std::sync::Arc;
+
+use super::Cholesky;
+use crate::elimination::{Eliminated, Elimination, Rule};
+use crate::kernel::{Real, Sliced};
+use crate::krylov::Chain;
+use crate::pipeline::{Method, Preparation, solver_from_method};
+use crate::sparsify::TreeSparsifier;
+use crate::tree::{Centred, SpanningTree};
+use crate::{Level, Result, SddMatrix};
+
+/// Conjugate gradients preconditioned by one low-stretch tree, optionally augmented, which is
+/// factorised exactly.
+///
+/// **When:** graphs that are nearly trees, or whose heavy edges nearly form one; and as the
+/// baseline of [`Kmp`](crate::Kmp).
+///
+/// **Cost:** an iteration is linear in the size of the graph. With a bare tree, their number grows
+/// as the cube root of the total stretch.
+///
+/// **Reference:** Vaidya, 1991; Boman and Hendrickson, *On spanning tree preconditioners*, 2001;
+/// Spielman and Woo, *A note on preconditioning by low-stretch spanning trees*, 2009.
+///
+/// ```
+/// use lowstretch::{TreeSolver, sparsify::Augmented, tree::MaxWeight};
+/// let vaidya = TreeSolver::default().tree(MaxWeight).augmented(Augmented::vaidya(20));
+/// ```
+#[derive(Clone)]
+pub struct TreeSolver {
+    tree: Arc<dyn SpanningTree>,
+    augmentation: Option<Arc<dyn TreeSparsifier>>,
+    seed: u64,
+}
+
+impl Default for TreeSolver {
+    fn default() -> Self {
+        Self { tree: Arc::new(Centred::default()), augmentation: None, seed: 0 }
+    }
+}
+
+impl TreeSolver {
+    /// The spanning tree. The default is [`Centred`].
+    #[must_use]
+    pub fn tree(self, tree: impl SpanningTree + 'static) -> Self {
+        Self { tree: Arc::new(tree), ..self }
+    }
+
+    /// Adds edges to the tree.
+    #[must_use]
+    pub fn augmented(self, sparsifier: impl TreeSparsifier + 'static) -> Self {
+        Self { augmentation: Some(Arc::new(sparsifier)), ..self }
+    }
+
+    /// The seed of the tree and of its augmentation.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
+impl std::fmt::Debug for TreeSolver {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("TreeSolver")
+            .field("tree", &self.tree.name())
+            .finish_non_exhaustive()
+    }
+}
+
+solver_from_method!(TreeSolver, "tree");
+
+impl Method for TreeSolver {
+    fn preparation(&self) -> Preparation {
+        Preparation::Renumber
+    }
+
+    fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>> {
+        let graph = matrix.unsigned_graph();
+        let tree = self.tree.build(graph, self.seed)?;
+        let stretch = Some(tree.mean_stretch(graph)?);
+        let subgraph = match &self.augmentation {
+            Some(sparsifier) => sparsifier.sparsify(graph, &tree, self.seed)?,
+            None => tree.to_graph(),
+        };
+        let (elimination, core) =
+            Elimination::new(&matrix.with_graph(subgraph)?, Rule::up_to(3), 0.0);
+        let mut levels =
+            vec![Level { stretch, ..Level::of(matrix, product.bytes() + elimination.bytes()) }];
+        let rest = (core.size() > 0)
+            .then(|| Cholesky::default().factorise(&core, &mut levels))
+            .transpose()?;
+        Ok(Chain::new(Box::new(Eliminated { elimination, rest }), levels))
+    }
+}

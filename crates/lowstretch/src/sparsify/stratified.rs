@@ -1,0 +1,159 @@
+//! The incremental sparsifier with its variance taken out.
+
+use rayon::prelude::*;
+
+use super::tree_based::{Edge, TreeSparsifier, for_each_stratum, heaviest};
+use crate::graph::NONE;
+use crate::kernel::zeros;
+use crate::random::mix;
+use crate::tree::{Forest, TreePaths};
+use crate::{Error, Graph, Result};
+
+/// An incremental sparsifier whose samples are stratified along the tree, and whose tree is scaled
+/// edge by edge. It is the default of [`Kmp`](crate::Kmp).
+///
+/// Independent samples leave some cuts bare and crowd others, which is what the `log n` in the
+/// papers' bounds pays for. Here the tree is cut into small subtrees, and all the edges between two
+/// subtrees form a *stratum*, for which one edge stands with the weight of them all. Strata are then
+/// sampled in proportion to their stretch. Every edge that is left out takes a detour along the
+/// tree, and each tree edge grows with the weight of the detours through it. So the tree is scaled
+/// up only where the stretch is.
+#[derive(Clone, Copy, Debug)]
+pub struct Stratified {
+    subtree_size: usize,
+    samples_per_subtree: f64,
+    detour_scale: f64,
+}
+
+impl Default for Stratified {
+    fn default() -> Self {
+        Self { subtree_size: 8, samples_per_subtree: 4.0, detour_scale: 1.5 }
+    }
+}
+
+impl Stratified {
+    /// The nodes at which a subtree is cut off. The default is 8.
+    #[must_use]
+    pub fn subtree_size(self, subtree_size: usize) -> Self {
+        Self { subtree_size, ..self }
+    }
+
+    /// The most edges to add to the tree, for each subtree. The default is 4.
+    #[must_use]
+    pub fn samples_per_subtree(self, samples_per_subtree: f64) -> Self {
+        Self { samples_per_subtree, ..self }
+    }
+
+    /// What a tree edge gains for each unit of weight that detours through it. The default is 1.5.
+    #[must_use]
+    pub fn detour_scale(self, detour_scale: f64) -> Self {
+        Self { detour_scale, ..self }
+    }
+}
+
+/// Weight that the tree carries between two nodes, in place of edges that are left out.
+struct Detour {
+    ends: [u32; 2],
+    meeting: u32,
+    weight: f64,
+}
+
+impl Detour {
+    fn new(paths: &TreePaths, u: u32, v: u32, weight: f64) -> Self {
+        Self { ends: [u, v], meeting: paths.meeting(u, v), weight }
+    }
+}
+
+#[derive(Default)]
+struct Gathered {
+    /// One edge for each stratum, with the weight of them all, and its priority as a sample.
+    candidates: Vec<(Edge, f64)>,
+    detours: Vec<Detour>,
+}
+
+impl Gathered {
+    /// Lets the heaviest edge of a stratum stand for it. The others detour to that edge's ends.
+    fn add_stratum(&mut self, stratum: &[Edge], tree: &Forest, paths: &TreePaths, seed: u64) {
+        let (a, b, _) = heaviest(stratum);
+        let mut total = 0.0;
+        for &(u, v, weight) in stratum.iter().filter(|&&edge| !tree.contains(edge)) {
+            total += weight;
+            let legs = [(u, a), (v, b)].into_iter().filter(|(from, to)| from != to);
+            self.detours.extend(legs.map(|(from, to)| Detour::new(paths, from, to, weight)));
+        }
+        if tree.contains((a, b, total)) {
+            return self.detours.push(Detour::new(paths, a, b, total));
+        }
+        // Priority sampling (Duffield, Lund and Thorup): the highest priorities are a sample
+        // without replacement, in proportion to stretch.
+        let stretch = total * paths.resistance(a as usize, b as usize).unwrap_or(f64::INFINITY);
+        let uniform = mix(mix(seed, a.into()), b.into()) as f64 / u64::MAX as f64;
+        self.candidates.push(((a, b, total), stretch / uniform));
+    }
+}
+
+impl TreeSparsifier for Stratified {
+    fn sparsify(&self, graph: &Graph, tree: &Forest, seed: u64) -> Result<Graph> {
+        for (name, value) in [
+            ("the samples per subtree", self.samples_per_subtree),
+            ("the detour scale", self.detour_scale),
+        ] {
+            Error::check_setting(
+                value >= 0.0 && value.is_finite(),
+                name,
+                value,
+                "finite and not negative",
+            )?;
+        }
+        let (subtrees, paths) =
+            rayon::join(|| tree.subtrees(graph, self.subtree_size), || tree.paths());
+        let subtrees = subtrees?;
+        let mut gathered =
+            for_each_stratum(graph, &subtrees, |stratum, inside, out: &mut Gathered| {
+                if inside {
+                    let off_tree = stratum.iter().filter(|&&edge| !tree.contains(edge));
+                    out.detours
+                        .extend(off_tree.map(|&(u, v, weight)| Detour::new(&paths, u, v, weight)));
+                } else {
+                    out.add_stratum(stratum, tree, &paths, seed);
+                }
+            });
+
+        let mut priorities: Vec<f64> =
+            gathered.iter().flat_map(|g| &g.candidates).map(|c| c.1).collect();
+        let budget = (self.samples_per_subtree * subtrees.count() as f64) as usize;
+        let mut threshold = 0.0;
+        if priorities.len() > budget {
+            threshold = *priorities.select_nth_unstable_by(budget, |a, b| b.total_cmp(a)).1;
+        }
+        gathered.par_iter_mut().for_each(|Gathered { candidates, detours }| {
+            let passed_over = candidates.extract_if(.., |&mut (_, priority)| priority <= threshold);
+            detours
+                .extend(passed_over.map(|((a, b, weight), _)| Detour::new(&paths, a, b, weight)));
+        });
+        let samples: Vec<Edge> = gathered.iter().flat_map(|g| &g.candidates).map(|c| c.0).collect();
+        let load = congestion(tree, gathered.iter().flat_map(|gathered| &gathered.detours));
+        Ok(tree.with_edges(|node| tree.weights()[node] + self.detour_scale * load[node], &samples))
+    }
+}
+
+/// The weight of the detours through the edge above each node.
+fn congestion<'a>(tree: &Forest, detours: impl Iterator<Item = &'a Detour>) -> Vec<f64> {
+    // For each subtree: the weight of the ends in it, and of those whose detour stays in it.
+    let mut sums = zeros::<[f64; 2]>(tree.node_count());
+    for detour in detours {
+        detour.ends.iter().for_each(|&end| sums[end as usize][0] += detour.weight);
+        sums[detour.meeting as usize][1] += 2.0 * detour.weight;
+    }
+    let mut load = zeros::<f64>(tree.node_count());
+    for node in tree.order().iter().rev().map(|&node| node as usize) {
+        let ([ends, closed], parent) = (sums[node], tree.parents()[node]);
+        // A difference within rounding could be far above a weak edge's true load.
+        load[node] = if ends - closed > 1e-13 * ends { ends - closed } else { 0.0 };
+        if parent != NONE {
+            let above = &mut sums[parent as usize];
+            *above = [above[0] + ends, above[1] + closed];
+        }
+    }
+    load
+}
