@@ -38,6 +38,8 @@ struct Track {
     unit: f64,
     /// The last recomputed residual, in the norm of the stop.
     measured: f64,
+    /// The same residual, in the norm that the iteration sees.
+    seen: f64,
     /// What the iteration believes it to be now.
     believed: f64,
     stalls: u32,
@@ -173,6 +175,7 @@ impl Job<'_> {
         };
         let energy = energy.map(|flow| flow.relative_error(&state.b, &state.x, &state.r, width));
         for (c, track) in state.tracks.iter_mut().enumerate() {
+            track.seen = self.seen(&norms, c);
             track.measured = match (norms.squared[c], energy) {
                 (0.0, _) => 0.0,
                 (squared, _) if !squared.is_finite() => f64::INFINITY,
@@ -184,6 +187,16 @@ impl Job<'_> {
             };
         }
         Ok(())
+    }
+
+    /// The norm that the iteration can follow in place of the norm of the stop.
+    fn seen(&self, norms: &Norms, c: usize) -> f64 {
+        match self.stop.norm() {
+            _ if norms.squared[c].is_nan() => f64::NAN,
+            Norm::Residual => norms.squared[c].sqrt(),
+            Norm::ScaledResidual => norms.scaled[c],
+            Norm::Energy => norms.jacobi[c].sqrt(),
+        }
     }
 
     /// Whether a column still wants iterations.
@@ -205,21 +218,23 @@ impl Job<'_> {
         forecast: &mut Forecast,
     ) -> Option<Halt> {
         let (width, tolerance) = (self.columns.width, self.stop.tolerance());
-        let seen = |norms: &Norms, c: usize| match self.stop.norm() {
-            Norm::Residual => norms.squared[c].sqrt(),
-            Norm::ScaledResidual => norms.scaled[c] + 0.0 * norms.squared[c],
-            Norm::Energy => norms.jacobi[c].sqrt(),
-        };
         let mut norms = iteration.load(r);
         let mut active = [false; LANES];
-        for (c, (track, outcome)) in tracks.iter_mut().zip(&*outcomes).enumerate() {
-            let open = self.is_open(track, outcome);
-            active[c] = open && seen(&norms, c) > 0.0;
-            track.unit = track.measured / seen(&norms, c);
-            // With nothing left in the core, substitution alone should finish the column.
-            track.believed = if open && !active[c] { 0.0 } else { track.measured };
-        }
         let trusted = self.engine.trusted_reduction();
+        // Aiming well below the last measurement makes a lack of progress mean something. Far below
+        // the trusted reduction only rounding noise is left, on which the iteration can diverge.
+        let goal = |track: &Track| {
+            (0.98 * tolerance).clamp(0.01 * trusted * track.measured, 0.25 * track.measured)
+        };
+        for (c, (track, outcome)) in tracks.iter_mut().zip(&*outcomes).enumerate() {
+            track.believed = track.measured;
+            if self.is_open(track, outcome) {
+                // Peeling may have left the core much less than the whole residual, or nothing.
+                track.unit = track.measured / self.seen(&norms, c).max(track.seen);
+                track.believed = track.unit * self.seen(&norms, c);
+                active[c] = track.believed > goal(track).max(trusted * track.measured);
+            }
+        }
         while (0..tracks.len())
             .any(|c| active[c] && tracks[c].believed > trusted * tracks[c].measured)
         {
@@ -232,18 +247,15 @@ impl Job<'_> {
                 if !active[c] {
                     continue;
                 }
-                track.believed = track.unit * seen(&norms, c);
+                track.believed = track.unit * self.seen(&norms, c);
                 outcome.iterations += 1;
                 if self.stop.history {
                     outcome.history.push(track.believed);
                 }
                 (worst, most) = (worst.max(track.believed), most.max(outcome.iterations));
-                // Aiming well below the last measurement makes a lack of progress mean something.
-                let goal = (0.98 * tolerance).min(0.25 * track.measured);
-                active[c] = track.believed > goal && outcome.iterations < self.stop.max_iterations;
-                if (norms.squared[c], norms.jacobi[c]) == (last.squared[c], last.jacobi[c])
-                    && track.unit > 0.0
-                {
+                active[c] =
+                    track.believed > goal(track) && outcome.iterations < self.stop.max_iterations;
+                if (norms.squared[c], norms.jacobi[c]) == (last.squared[c], last.jacobi[c]) {
                     (track.stalls, active[c]) = (track.stalls + 1, false);
                 }
             }
@@ -263,7 +275,7 @@ impl Job<'_> {
     fn review(&self, state: &mut State, before: Vec<(f64, f64)>, iteration: &mut dyn Iteration) {
         let width = self.columns.width;
         for (c, (track, (last, believed))) in state.tracks.iter_mut().zip(before).enumerate() {
-            if track.measured <= self.stop.tolerance().max(1.5 * believed) {
+            if track.measured <= self.stop.tolerance() || track.measured <= 1.5 * believed {
                 continue;
             }
             (c..LANES).step_by(width).for_each(|lane| iteration.restart(lane));
