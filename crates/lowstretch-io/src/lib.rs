@@ -20,6 +20,7 @@ mod graph;
 mod market;
 mod memberships;
 mod names;
+mod pairs;
 mod source;
 mod table;
 mod text;
@@ -30,5 +31,6 @@ pub use graph::{EdgeCounts, GraphFile, GraphFormat, GraphReader, write_edge_list
 pub use market::{MatrixFile, read_matrix, write_matrix};
 pub use memberships::{Layout, Located, Membership, MembershipReader, Memberships};
 pub use names::{Name, Names};
+pub use pairs::{PairFile, read_pairs};
 pub use source::{Content, Source, extension};
 pub use table::{Delimiter, Row, TableWriter};

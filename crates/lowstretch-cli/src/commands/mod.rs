@@ -1,8 +1,12 @@
 //! The subcommands, one to a file. Each has its `Arguments` and a function
 //! `run(Arguments, &Context) -> Result<()>`, which opens its outputs before it computes.
 
+mod edge_table;
 mod info;
+mod resistance;
 mod solve;
+mod sparsify;
+mod tree;
 
 use crate::context::Context;
 use crate::failure::Result;
@@ -11,6 +15,12 @@ use crate::failure::Result;
 pub enum Command {
     /// Solve a symmetric diagonally dominant system, or one with a graph's Laplacian
     Solve(solve::Arguments),
+    /// Build a spanning tree and measure its stretch
+    Tree(tree::Arguments),
+    /// Find a graph with fewer edges and a similar Laplacian
+    Sparsify(sparsify::Arguments),
+    /// Compute effective resistances, exactly for given pairs or estimated for all edges
+    Resistance(resistance::Arguments),
     /// Say how a file is understood, and what it holds
     Info(info::Arguments),
 }
@@ -19,6 +29,9 @@ impl Command {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
             Self::Solve(arguments) => solve::run(arguments, context),
+            Self::Tree(arguments) => tree::run(arguments, context),
+            Self::Sparsify(arguments) => sparsify::run(arguments, context),
+            Self::Resistance(arguments) => resistance::run(arguments, context),
             Self::Info(arguments) => info::run(arguments, context),
         }
     }

@@ -1,0 +1,96 @@
+//! `lowstretch resistance`: effective resistances, of given pairs or of all edges.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use lowstretch::Stop;
+use lowstretch::resistance::{self, Sketch};
+use lowstretch_io::{Error, GraphFile, Names};
+
+use super::edge_table;
+use crate::context::Context;
+use crate::failure::{Failure, Result};
+use crate::inputs::GraphOptions;
+use crate::options::{self, SolverOptions};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The graph
+    graph: PathBuf,
+    /// Two nodes for each pair; without any pairs, the resistances of all edges are estimated
+    #[arg(value_name = "U V", allow_negative_numbers = true)]
+    nodes: Vec<String>,
+    /// A file with one pair of nodes on each line
+    #[arg(long, value_name = "FILE", conflicts_with = "nodes")]
+    pairs: Option<PathBuf>,
+    /// The table of resistances: .csv or else tab-separated [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The solves behind the estimates, whose relative standard deviation is at most sqrt(2/K)
+    #[arg(long, value_name = "K", default_value = "128", conflicts_with_all = ["nodes", "pairs"])]
+    columns: NonZeroUsize,
+    #[command(flatten)]
+    solver: SolverOptions,
+    /// The relative error of each solve in the A-norm, which bounds that of a pair's resistance
+    #[arg(long, default_value = "1e-6", value_parser = options::tolerance)]
+    tol: f64,
+    #[command(flatten)]
+    reading: GraphOptions,
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
+    if let [last] = arguments.nodes.as_chunks::<2>().1 {
+        return Err(Failure::Input(format!("node `{last}` has no partner; give nodes in pairs")));
+    }
+    let solver = arguments.solver.solver()?;
+    let output = edge_table::open_table(context, arguments.output.as_deref())?;
+    let GraphFile { graph, names, .. } = arguments.reading.read(context, &arguments.graph)?;
+    let pairs = arguments.read_pairs(context, &names)?;
+
+    let progress = context.progress("solving");
+    let stop = progress.watch(Stop::energy(arguments.tol));
+    let (columns, seed) = (arguments.columns.get(), arguments.solver.rng_seed.value);
+    let found = context.compute(|| match &pairs {
+        Some(pairs) => resistance::exact(&graph, pairs, &solver, &stop),
+        None => Sketch::default().columns(columns).edges(&graph, &solver, &stop, seed),
+    })?;
+    drop(progress);
+
+    context.report_outcome(found.outcome());
+    context.report("components", context.compute(|| graph.components().count()));
+    context.report("sketched", pairs.is_none());
+    if pairs.is_none() {
+        let percent = 100.0 * (2.0 / columns as f64).sqrt();
+        context.note(format!(
+            "estimated from {columns} columns, with a standard deviation of at most {percent:.1}%; \
+             name pairs for exact values"
+        ));
+    }
+    let pairs = pairs.unwrap_or_else(|| edge_table::ends(&graph));
+    context.report("pairs", pairs.len());
+    edge_table::save_table(context, output, &names, &pairs, "resistance", found.best_values())?;
+    found
+        .outcome()
+        .check()
+        .map_err(|error| Failure::NotConverged(format!("{error}; the best estimates were written")))
+}
+
+impl Arguments {
+    /// The pairs that were asked for, if any were.
+    fn read_pairs(&self, context: &Context, names: &Names) -> Result<Option<Vec<(usize, usize)>>> {
+        if let Some(path) = &self.pairs {
+            let file = context.read(path, |source| lowstretch_io::read_pairs(source, names))?;
+            context
+                .note_with(format!("{}: {} pairs", path.display(), file.pairs.len()), &file.notes);
+            return Ok(Some(file.pairs));
+        }
+        let node = |name: &String| {
+            names.index_of(name).ok_or_else(|| {
+                Error::new(self.graph.display().to_string(), format!("there is no node `{name}`"))
+                    .remedy("name the nodes as this file does")
+            })
+        };
+        let pairs = self.nodes.as_chunks().0.iter().map(|[u, v]| Ok((node(u)?, node(v)?)));
+        Ok(Some(pairs.collect::<Result<Vec<_>>>()?).filter(|pairs| !pairs.is_empty()))
+    }
+}
