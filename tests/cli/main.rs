@@ -1,7 +1,11 @@
 //! End-to-end tests of the `lowstretch` binary, with a module for each command.
 
+mod affinity;
+mod detect;
 mod info;
 mod resistance;
+mod score;
+mod seeds;
 mod sparsify;
 mod support;
 mod tree;

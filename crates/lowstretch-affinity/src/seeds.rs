@@ -75,7 +75,7 @@ impl Seeds {
         Self::from_labels(truth.community_count(), chosen.into_iter().flat_map(labels))
     }
 
-    /// Makes `node` a seed and sets one of its affinities. A seed of affinity zero still ends walks.
+    /// Makes `node` a seed and sets one of its affinities. Even at zero, it ends walks.
     pub fn set(&mut self, node: usize, community: usize, affinity: f64) -> Result<()> {
         let id = Error::check_index("community", community, self.communities)?;
         if !(0.0..=1.0).contains(&affinity) {

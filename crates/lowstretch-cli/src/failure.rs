@@ -65,6 +65,12 @@ impl From<lowstretch_io::Error> for Failure {
     }
 }
 
+impl From<lowstretch_gen::Error> for Failure {
+    fn from(error: lowstretch_gen::Error) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
 impl From<lowstretch::Error> for Failure {
     fn from(error: lowstretch::Error) -> Self {
         let kind = match error {

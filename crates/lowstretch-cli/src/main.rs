@@ -4,9 +4,11 @@ mod commands;
 mod context;
 mod failure;
 mod inputs;
+mod memory;
 mod options;
 mod output;
 mod report;
+mod seeded;
 mod terminal;
 
 use std::process::ExitCode;

@@ -100,13 +100,13 @@ fn long_walks_do_not_loosen_the_error() {
     for (nodes, least_able) in [(2_000, ""), (200_000, "jacobi")] {
         let (graph, seeds) = (path(nodes), ends(nodes));
         for solver in solvers(1).iter().filter(|solver| solver.name() != least_able) {
-            let found =
-                Affinity::new(&graph, &seeds).solver(solver).compute().expect(solver.name());
+            let name = solver.name();
+            let found = Affinity::new(&graph, &seeds).solver(solver).compute().expect(name);
             let longest = (nodes / 2 * (nodes / 2 - 1)) as f64;
             assert!((longest..1.3 * longest).contains(&found.report.walk_length));
             for node in 0..nodes {
                 let along = node as f64 / (nodes - 1) as f64;
-                assert_within(found.of(node), &[1.0 - along, along], 1e-6, solver.name());
+                assert_within(found.of(node), &[1.0 - along, along], 1e-6, name);
             }
         }
     }

@@ -67,7 +67,8 @@ proptest! {
     /// Multiples of a power of two make ties frequent and the sorted rule exact.
     #[test]
     fn the_gap_rule_agrees_with_sorting(steps in vec(0..4096_u32, 1..700), coarse in 0..11_u32) {
-        let row: Vec<f64> = steps.iter().map(|step| f64::from(step >> coarse << coarse) / 4096.0).collect();
+        let rounded = |step: &u32| f64::from(step >> coarse << coarse) / 4096.0;
+        let row: Vec<f64> = steps.iter().map(rounded).collect();
         prop_assert_eq!(classify(&row, Rule::Gap).of(1).to_vec(), gap_rule_by_sorting(&row));
     }
 }

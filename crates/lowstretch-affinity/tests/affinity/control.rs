@@ -116,10 +116,11 @@ fn the_bound_holds_where_double_precision_gives_out() {
         let edges = [(0, 1, weak), (1, 2, 1.0), (2, 3, 0.3), (3, 1, 0.7), (3, 4, 3.0 * weak)];
         let (graph, seeds) = (Graph::from_weighted_edges(5, edges).unwrap(), ends(5));
         for solver in lowstretch::solvers(1) {
+            let name = solver.name();
             let affinity = Affinity::new(&graph, &seeds).solver(&solver).best_effort(true);
-            let found = affinity.compute().expect(solver.name());
+            let found = affinity.compute().expect(name);
             let bound = found.report.error_bound + 1e-15;
-            assert_within(found.of(2), &[0.25, 0.75], bound, solver.name());
+            assert_within(found.of(2), &[0.25, 0.75], bound, name);
         }
     }
 }

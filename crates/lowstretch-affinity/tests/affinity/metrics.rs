@@ -124,7 +124,7 @@ proptest! {
     #[test]
     fn the_sparse_comparison_misses_no_pair(a in any_cover(), b in any_cover()) {
         let sides = [entropies(&a, &b), entropies(&b, &a)];
-        let sum = |side: usize, term: fn(&(f64, f64)) -> f64| sides[side].iter().map(term).sum::<f64>();
+        let sum = |of: usize, term: fn(&(f64, f64)) -> f64| sides[of].iter().map(term).sum::<f64>();
         let unexplained = |side: usize| sum(side, |e| e.1 / e.0) / sides[side].len() as f64;
         let mutual = (sum(0, |e| e.0 - e.1) + sum(1, |e| e.0 - e.1)) / 2.0;
         let lfk = 1.0 - (unexplained(0) + unexplained(1)) / 2.0;

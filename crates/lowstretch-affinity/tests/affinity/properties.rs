@@ -58,14 +58,15 @@ proptest! {
     #![proptest_config(config(64))]
 
     #[test]
-    fn every_solver_stays_within_its_bound((graph, seeds) in problem(), certify: bool, digits in 2..12) {
+    fn every_bound_holds((graph, seeds) in problem(), certify: bool, digits in 2..12) {
         let (exact, tolerance) = (dense_affinities(&graph, &seeds), 0.1_f64.powi(digits));
         for solver in lowstretch::solvers(1) {
+            let name = solver.name();
             let affinity = Affinity::new(&graph, &seeds).solver(&solver).tolerance(tolerance);
-            let found = affinity.certify(certify).compute().expect(solver.name());
+            let found = affinity.certify(certify).compute().expect(name);
             prop_assert!(found.report.error_bound <= tolerance);
             for (node, exact) in exact.iter().enumerate() {
-                assert_within(found.of(node), exact, found.report.error_bound + 1e-14, solver.name());
+                assert_within(found.of(node), exact, found.report.error_bound + 1e-14, name);
                 prop_assert!(found.of(node).iter().all(|value| (0.0..=1.0).contains(value)));
             }
         }

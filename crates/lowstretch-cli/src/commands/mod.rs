@@ -1,9 +1,14 @@
 //! The subcommands, one to a file. Each has its `Arguments` and a function
 //! `run(Arguments, &Context) -> Result<()>`, which opens its outputs before it computes.
 
+mod affinity;
+mod demo;
+mod detect;
 mod edge_table;
 mod info;
 mod resistance;
+mod score;
+mod seeds;
 mod solve;
 mod sparsify;
 mod tree;
@@ -13,6 +18,16 @@ use crate::failure::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Generate a graph, label a few nodes, find its communities and score them
+    Demo(demo::Arguments),
+    /// Compute each node's affinity to each community of some labelled nodes
+    Affinity(affinity::Arguments),
+    /// Find each node's communities from some labelled nodes
+    Detect(detect::Arguments),
+    /// Compare found communities with the true ones
+    Score(score::Arguments),
+    /// Draw labelled nodes from known communities
+    Seeds(seeds::Arguments),
     /// Solve a symmetric diagonally dominant system, or one with a graph's Laplacian
     Solve(solve::Arguments),
     /// Build a spanning tree and measure its stretch
@@ -28,6 +43,11 @@ pub enum Command {
 impl Command {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
+            Self::Demo(arguments) => demo::run(arguments, context),
+            Self::Affinity(arguments) => affinity::run(arguments, context),
+            Self::Detect(arguments) => detect::run(arguments, context),
+            Self::Score(arguments) => score::run(arguments, context),
+            Self::Seeds(arguments) => seeds::run(arguments, context),
             Self::Solve(arguments) => solve::run(arguments, context),
             Self::Tree(arguments) => tree::run(arguments, context),
             Self::Sparsify(arguments) => sparsify::run(arguments, context),

@@ -1,0 +1,62 @@
+//! `lowstretch demo`: generates a graph, labels a few nodes, finds the communities and scores them.
+
+use lowstretch_affinity::metrics::{accuracy, modularity};
+use lowstretch_affinity::{Choice, Cover, Seeds};
+use lowstretch_gen::Lfr;
+
+use super::detect::DetectionOptions;
+use super::score::Scores;
+use crate::context::Context;
+use crate::failure::Result;
+use crate::seeded::MethodOptions;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The size of the LFR graph, whose communities have 20 to 100 nodes
+    #[arg(long, value_name = "N", default_value_t = 5000)]
+    nodes: usize,
+    /// The share of a node's neighbours that lie outside its communities
+    #[arg(long, value_name = "MU", default_value_t = 0.3)]
+    mixing: f64,
+    /// The share of the nodes that have three communities
+    #[arg(long, value_name = "F", default_value_t = 0.0)]
+    overlap_fraction: f64,
+    /// The share of each community that is labelled
+    #[arg(long, value_name = "F", default_value_t = 0.1)]
+    fraction: f64,
+    #[command(flatten)]
+    detection: DetectionOptions,
+    #[command(flatten)]
+    method: MethodOptions,
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
+    let Arguments { nodes, mixing, overlap_fraction, fraction, detection, method } = arguments;
+    let (solver, rng_seed) = (method.solver.solver()?, method.solver.rng_seed.value);
+    let output = context.output(None)?;
+
+    let (scores, report) = context.compute(|| -> Result<_> {
+        let model = Lfr::new(nodes).mixing(mixing).overlap(overlap_fraction, 3);
+        let planted = model.generate(rng_seed)?;
+        let (graph, communities) = (planted.graph(), planted.communities().len());
+        let truth = Cover::from_memberships(nodes, communities, planted.memberships())?;
+        // A stream of its own keeps the choice of seeds independent of the graph.
+        let seeds = Seeds::sample(graph, &truth, fraction, Choice::ByDegree, !rng_seed)?;
+        context.report("nodes", nodes);
+        context.report("edges", graph.edge_count());
+        context.note(format!(
+            "an LFR graph: {nodes} nodes, {} edges, {communities} communities; {} nodes are seeds",
+            graph.edge_count(),
+            seeds.len()
+        ));
+
+        let affinity = method.affinity(context, solver, graph, &seeds);
+        let found = detection.detect(affinity, truth.overlaps())?;
+        let mut scores = Scores::of(&found, &truth)?;
+        scores.add("accuracy", accuracy(&found, &truth, &seeds)?);
+        scores.add("modularity", modularity(graph, &found)?);
+        Ok((scores, found.report))
+    })?;
+    scores.save(context, output)?;
+    method.conclude(context, &report)
+}

@@ -1,0 +1,182 @@
+//! What the commands that start from seeds share: their flags, their inputs and their summary.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use lowstretch::{Graph, Solver};
+use lowstretch_affinity::{Affinity, Cover, Error, Report, Seeds};
+use lowstretch_io::{BlockFormat, Delimiter, GraphFile, Membership, Memberships, Names};
+
+use crate::context::Context;
+use crate::failure::{Failure, Result};
+use crate::inputs::{GraphOptions, MembershipOptions};
+use crate::options::{self, SolverOptions};
+use crate::output::Output;
+
+#[derive(clap::Args)]
+pub struct ProblemOptions {
+    /// The graph
+    graph: PathBuf,
+    /// The labelled nodes: `node community` on each line, optionally with an affinity from 0 to 1
+    #[arg(long, value_name = "FILE")]
+    seeds: PathBuf,
+    /// Warn about seeds that are not in the graph, rather than fail
+    #[arg(long)]
+    ignore_unknown_seeds: bool,
+    #[command(flatten)]
+    pub method: MethodOptions,
+    #[command(flatten)]
+    graph_options: GraphOptions,
+    #[command(flatten)]
+    membership_options: MembershipOptions,
+}
+
+/// A graph and its seeds, with their names.
+pub struct Problem {
+    pub graph: Graph,
+    pub seeds: Seeds,
+    pub nodes: Names,
+    pub communities: Names,
+}
+
+impl ProblemOptions {
+    pub fn read(&self, context: &Context) -> Result<Problem> {
+        let GraphFile { graph, names, .. } = self.graph_options.read(context, &self.graph)?;
+        let file = self.membership_options.read(context, &self.seeds, Some(&names))?;
+        let refusal =
+            (!self.ignore_unknown_seeds).then_some("correct it, or pass --ignore-unknown-seeds");
+        let seeds = context.compute(|| {
+            seeds_of(file.communities.len(), &locate(context, &file, &names, refusal)?)
+        })?;
+        Ok(Problem { graph, seeds, nodes: names, communities: file.communities })
+    }
+}
+
+/// The memberships of the nodes that are among `names`. Any other node is an error with the remedy
+/// `refusal`, or without one a warning, unless no node is left.
+pub fn locate(
+    context: &Context,
+    file: &Memberships,
+    names: &Names,
+    refusal: Option<&str>,
+) -> Result<Vec<Membership>> {
+    let located = file.locate(names);
+    let none_left = located.entries.is_empty().then_some("see that the files belong together");
+    match (located.unknown, none_left.or(refusal)) {
+        (Some(unknown), Some(remedy)) => return Err(unknown.remedy(remedy).into()),
+        (Some(unknown), None) => context.warn(unknown),
+        (None, _) => {}
+    }
+    Ok(located.entries)
+}
+
+/// An entry of affinity zero is no membership.
+pub fn cover_of(nodes: usize, communities: usize, entries: &[Membership]) -> Result<Cover> {
+    let held = entries.iter().filter(|entry| entry.affinity != Some(0.0));
+    Ok(Cover::from_memberships(
+        nodes,
+        communities,
+        held.map(|entry| (entry.node, entry.community)),
+    )?)
+}
+
+pub fn seeds_of(communities: usize, entries: &[Membership]) -> Result<Seeds> {
+    let mut seeds = Seeds::new(communities);
+    for entry in entries {
+        seeds.set(entry.node, entry.community, entry.affinity.unwrap_or(1.0))?;
+    }
+    Ok(seeds)
+}
+
+/// How affinities are computed.
+#[derive(clap::Args)]
+pub struct MethodOptions {
+    #[command(flatten)]
+    pub solver: SolverOptions,
+    /// The largest absolute error of an affinity
+    #[arg(long, default_value = "1e-6", value_parser = options::tolerance)]
+    tol: f64,
+    /// Recompute every residual from the graph, so that the error bound does not rest on the solver
+    #[arg(long)]
+    certify: bool,
+}
+
+impl MethodOptions {
+    /// The computation, with a progress bar that lasts as long as it does. It gives its best result
+    /// even if that misses the tolerance, so [`conclude`](Self::conclude) must follow.
+    pub fn affinity<'a>(
+        &self,
+        context: &Context,
+        solver: Box<dyn Solver>,
+        graph: &'a Graph,
+        seeds: &'a Seeds,
+    ) -> Affinity<'a> {
+        context.report("seeds", seeds.len());
+        context.report("communities", seeds.community_count());
+        let bar = context.progress_bar("communities", seeds.community_count());
+        let affinity = Affinity::new(graph, seeds).solver(solver).tolerance(self.tol);
+        affinity.certify(self.certify).best_effort(true).on_progress(move |progress| {
+            bar.set_position(progress.solved);
+            ControlFlow::Continue(())
+        })
+    }
+
+    /// Reports how the computation ended, once its result has been written.
+    pub fn conclude(&self, context: &Context, report: &Report) -> Result<()> {
+        let Report { solver, reason, iterations, error_bound, unreached, .. } = report;
+        context.report("components", report.components);
+        context.report("unreached", *unreached);
+        context.report("solver", solver.as_str());
+        if !reason.is_empty() {
+            context.report("reason", reason.as_str());
+            context.note(format!("chose {solver}: {reason}"));
+        }
+        context.report("converged", report.converged);
+        context.report("iterations", *iterations);
+        context.report("passes", report.passes);
+        context.report("residual", report.residual);
+        context.report("walk_length", report.walk_length);
+        context.report("error_bound", *error_bound);
+        context.report("certified", self.certify);
+        if *unreached > 0 {
+            context.note(format!("unreached nodes, which have no path to a seed: {unreached}"));
+        }
+        if !report.converged {
+            let missed = Error::NotConverged { error_bound: *error_bound, tolerance: self.tol };
+            return Err(Failure::NotConverged(format!(
+                "{missed}; the best result was written. Try a larger --tol or another --solver"
+            )));
+        }
+        let certified = if self.certify { " (certified)" } else { "" };
+        context.note(format!(
+            "{solver}: {iterations} iterations; the error is at most {error_bound:.1e}{certified}"
+        ));
+        Ok(())
+    }
+}
+
+/// The delimiter of an output that can only be a table, because it holds names.
+pub fn delimiter_of(output: &Output) -> Result<Delimiter> {
+    match BlockFormat::of(output.path()) {
+        BlockFormat::Plain(delimiter) => Ok(delimiter),
+        _ => Err(Failure::Input(format!(
+            "{}: this result is a table with names, which that format cannot hold; \
+             end the name in .tsv or .csv",
+            output.path().display()
+        ))),
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Solver(error) => error.into(),
+            Error::TooLarge { nodes, width } => Self::System(format!(
+                "{width} affinities for each of {nodes} nodes do not fit in memory; keep a few for \
+                 each node with --top, or stream them all into a .npy file"
+            )),
+            Error::NotConverged { .. } => Self::NotConverged(error.to_string()),
+            _ => Self::Input(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+use crate::affinity::{figure, labelled, rows};
+use crate::support::{Folder, assert_close};
+
+const HEADER: &str = "node\tcommunity\tconfidence";
+
+#[test]
+fn a_tie_goes_to_the_first_community_and_unreached_nodes_get_none() {
+    let table = figure().run("detect g.txt --seeds s.txt --method harmonic").succeeds();
+    let (labels, confidences) = labelled(&rows(&table, HEADER));
+    assert_eq!(labels, "a:left b:left c:left d:right e:right x: y:");
+    assert_close(&confidences, &[1.0, 0.75, 0.5, 0.75, 1.0, 0.0, 0.0], 1e-6);
+}
+
+#[test]
+fn overlap_gives_a_row_to_each_membership_and_is_read_again_as_seeds() {
+    let folder = figure();
+    let expected = "a:left b:left c:left c:right d:right e:right x: y:";
+    folder.run("detect g.txt --seeds s.txt --method harmonic --overlap -o found.tsv").succeeds();
+    assert_eq!(labelled(&rows(&folder.text("found.tsv"), HEADER)).0, expected);
+
+    let again = folder.run("detect g.txt --seeds found.tsv --method harmonic --overlap").succeeds();
+    let (labels, confidences) = labelled(&rows(&again, HEADER));
+    assert_eq!((labels.as_str(), &confidences[..6]), (expected, &[1.0; 6][..]));
+}
+
+#[test]
+fn rounds_add_seeds() {
+    let folder = figure();
+    let table = folder.run("detect g.txt --seeds s.txt --method harmonic --rounds 2").succeeds();
+    assert_close(&labelled(&rows(&table, HEADER)).1, &[1.0, 1.0, 0.5, 1.0, 1.0, 0.0, 0.0], 1e-6);
+    folder
+        .run("detect g.txt --seeds s.txt --rounds 2 --growth 0.1")
+        .exits(2, &["growth", "above 1"]);
+}
+
+#[test]
+fn the_demo_needs_no_file_and_finds_the_planted_communities() {
+    let folder = Folder::with(&[]);
+    for (flags, least) in [("", 0.9), ("--nodes 1000 --mixing 0.1 --overlap-fraction 0.1", 0.8)] {
+        let scores = folder.run(&format!("demo {flags} --report r.json")).succeeds();
+        let nmi = folder.json("r.json")["nmi_lfk"].as_f64().unwrap();
+        assert!(nmi > least && scores.contains("nmi_lfk\t"), "{scores}");
+    }
+    folder.run("demo --fraction 2").exits(2, &["fraction"]);
+}
