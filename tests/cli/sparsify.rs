@@ -32,6 +32,30 @@ fn sampling_by_resistance_keeps_degrees_and_the_spectrum() {
 }
 
 #[test]
+fn the_incremental_sparsifier_scales_the_chosen_tree() {
+    let folder = Folder::with(&[("g.txt", "0 1 4\n1 2 2\n0 2 1\n")]);
+    let run = folder.run("sparsify g.txt --method incremental --tree max-weight --tree-scale 10");
+    let mut edges: Vec<_> = run.stdout.lines().collect();
+    edges.sort_unstable();
+    assert_eq!(edges, ["0\t1\t40", "0\t2\t1", "1\t2\t20"], "{run:?}");
+}
+
+#[test]
+fn smaller_subtrees_keep_more_edges_and_precondition_better() {
+    let edges = (0..400).flat_map(|u| [(u, u / 20 * 20 + (u + 1) % 20), (u, (u + 20) % 400)]);
+    let torus: String = edges.map(|(u, v)| format!("{u} {v}\n")).collect();
+    let folder = Folder::with(&[("g.txt", &torus)]);
+    for method in ["augmented", "spielman-teng", "stratified"] {
+        let [small, large] = [3, 100].map(|size| {
+            let flags = format!("--method {method} --subtree-size {size} --condition");
+            folder.run(&format!("sparsify g.txt {flags} --report r.json")).succeeds();
+            (number(&folder, "kept_edges"), number(&folder, "condition_number"))
+        });
+        assert!(small.0 > large.0 && large.0 >= 399.0 && small.1 < large.1, "{small:?} {large:?}");
+    }
+}
+
+#[test]
 fn a_sample_that_falls_apart_is_pointed_out() {
     let run = clique().run("sparsify g.txt --oversampling 0.02 --condition");
     run.exits(0, &["warning", "raise --oversampling", "condition number inf"]);
@@ -43,6 +67,10 @@ fn refuses_bad_settings_and_writes_nothing() {
     let run = |flags: &str| folder.run(&format!("sparsify g.txt -o h.txt {flags}"));
     run("--epsilon 1.5").exits(2, &["epsilon is 1.5"]);
     run("--oversampling 0").exits(2, &["oversampling is 0"]);
+    run("--tree akpw").exits(2, &["--tree does not apply", "--epsilon"]);
+    run("--method augmented --epsilon 0.3").exits(2, &["--epsilon does not apply"]);
+    run("--method augmented --subtree-size 0").exits(2, &["subtree size is 0"]);
+    run("--method incremental --share 0").exits(2, &["share"]);
     run("--steps 5").exits(2, &["--condition"]);
     assert_eq!(folder.files(), ["g.txt"]);
 }

@@ -3,17 +3,24 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::ValueEnum;
 use lowstretch::resistance::Sketch;
-use lowstretch::sparsify::SpielmanSrivastava;
+use lowstretch::sparsify::{
+    Augmented, Incremental, SpielmanSrivastava, Stratified, TreeSparsifier,
+};
 use lowstretch::spectrum::Lanczos;
 use lowstretch::{Graph, Solver};
 use lowstretch_io::GraphFile;
 
 use super::edge_table;
+use super::tree::TreeChoice;
 use crate::context::Context;
 use crate::failure::{Failure, Result};
 use crate::inputs::GraphOptions;
 use crate::options::SolverOptions;
+
+/// The default size of the pieces of an augmented tree.
+const SUBTREE_SIZE: usize = 16;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,15 +29,29 @@ pub struct Arguments {
     /// The sparsifier's edges: .mtx, .csv or else tab-separated [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The relative error allowed in the quadratic form [default: 0.5]
+    /// The kind of sparsifier
+    #[arg(long, value_enum, default_value_t = Method::SpielmanSrivastava)]
+    method: Method,
+    /// spielman-srivastava: the relative error allowed in the quadratic form [default: 0.5]
     #[arg(long)]
     epsilon: Option<f64>,
-    /// About C n ln(n) / epsilon^2 edges are kept; the guarantee needs more than 3 [default: 4]
-    #[arg(long, value_name = "C")]
-    oversampling: Option<f64>,
-    /// The solves that estimate the resistances [default: 64]
+    /// spielman-srivastava: the solves that estimate the resistances [default: 64]
     #[arg(long, value_name = "K")]
     columns: Option<NonZeroUsize>,
+    /// The constant in the papers' number of samples [default: 4; for incremental, 0.05]
+    #[arg(long, value_name = "C")]
+    oversampling: Option<f64>,
+    /// incremental: the number of samples, as a share of the edges [default: 1/32]
+    #[arg(long)]
+    share: Option<f64>,
+    /// incremental: the factor on the tree's weights [default: from --oversampling]
+    #[arg(long, value_name = "KAPPA", conflicts_with = "oversampling")]
+    tree_scale: Option<f64>,
+    /// The nodes in each piece of the tree [default: 16; for stratified, 8]
+    #[arg(long, value_name = "N")]
+    subtree_size: Option<usize>,
+    #[command(flatten)]
+    tree: TreeChoice,
     /// Measure the condition number of the graph against the sparsifier
     #[arg(long)]
     condition: bool,
@@ -43,7 +64,35 @@ pub struct Arguments {
     reading: GraphOptions,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// Sample by effective resistance: within 1 +- epsilon of the graph
+    SpielmanSrivastava,
+    /// A scaled tree plus edges sampled by stretch, as Koutis, Miller and Peng wrote it
+    Incremental,
+    /// The incremental sparsifier with samples spread along the tree
+    Stratified,
+    /// A tree plus the heaviest edge between each two of its pieces (Vaidya)
+    Augmented,
+    /// A tree plus the edge with the shortest tree path between each two of its pieces
+    SpielmanTeng,
+}
+
+impl Method {
+    /// The flags that steer this method.
+    fn flags(self) -> &'static [&'static str] {
+        match self {
+            Self::SpielmanSrivastava => &["--epsilon", "--columns", "--oversampling"],
+            Self::Incremental => &["--tree", "--share", "--tree-scale", "--oversampling"],
+            Self::Stratified | Self::Augmented | Self::SpielmanTeng => {
+                &["--tree", "--subtree-size"]
+            }
+        }
+    }
+}
+
 pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
+    arguments.check_flags()?;
     let solver = arguments.solver.solver()?;
     let output = edge_table::open_graph(context, arguments.output.as_deref())?;
     let GraphFile { graph, names, .. } = arguments.reading.read(context, &arguments.graph)?;
@@ -72,7 +121,45 @@ fn set<B, T>(builder: B, setter: fn(B, T) -> B, flag: Option<T>) -> B {
 }
 
 impl Arguments {
+    /// Refuses a flag that the chosen method would ignore.
+    fn check_flags(&self) -> Result<()> {
+        let given = [
+            ("--epsilon", self.epsilon.is_some()),
+            ("--columns", self.columns.is_some()),
+            ("--oversampling", self.oversampling.is_some()),
+            ("--share", self.share.is_some()),
+            ("--tree-scale", self.tree_scale.is_some()),
+            ("--subtree-size", self.subtree_size.is_some()),
+            ("--tree", self.tree.position.is_some()),
+        ];
+        let taken = self.method.flags();
+        match given.into_iter().find(|(flag, given)| *given && !taken.contains(flag)) {
+            Some((flag, _)) => Err(Failure::Input(format!(
+                "{flag} does not apply to this --method, which takes {}",
+                taken.join(", ")
+            ))),
+            None => Ok(()),
+        }
+    }
+
     fn sparsify(&self, graph: &Graph, solver: &dyn Solver) -> Result<Graph> {
+        let size = self.subtree_size;
+        let method: &dyn TreeSparsifier = match self.method {
+            Method::SpielmanSrivastava => return self.sample_by_resistance(graph, solver),
+            Method::Incremental => {
+                let method = set(Incremental::default(), Incremental::share, self.share);
+                let method = set(method, Incremental::oversampling, self.oversampling);
+                &set(method, Incremental::tree_scale, self.tree_scale)
+            }
+            Method::Stratified => &set(Stratified::default(), Stratified::subtree_size, size),
+            Method::Augmented => &Augmented::vaidya(size.unwrap_or(SUBTREE_SIZE)),
+            Method::SpielmanTeng => &Augmented::spielman_teng(size.unwrap_or(SUBTREE_SIZE)),
+        };
+        let seed = self.solver.rng_seed.value;
+        Ok(method.sparsify(graph, &self.tree.method().build(graph, seed)?, seed)?)
+    }
+
+    fn sample_by_resistance(&self, graph: &Graph, solver: &dyn Solver) -> Result<Graph> {
         let sketch = self.columns.map(|columns| Sketch::default().columns(columns.get()));
         let method = set(SpielmanSrivastava::default(), SpielmanSrivastava::sketch, sketch);
         let method = set(method, SpielmanSrivastava::epsilon, self.epsilon);

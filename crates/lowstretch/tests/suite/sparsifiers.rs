@@ -1,12 +1,15 @@
 //! What the theory promises of sparsifiers.
 
 use lowstretch::resistance::Sketch;
-use lowstretch::sparsify::SpielmanSrivastava;
+use lowstretch::sparsify::{
+    Augmented, Incremental, SpielmanSrivastava, Stratified, TreeSparsifier,
+};
+use lowstretch::tree::{Centred, Forest, MaxWeight, SpanningTree};
 use lowstretch::{Auto, Graph};
 
 use crate::assert_refused;
 use crate::dense::Dense;
-use crate::families::{complete, path, weighted};
+use crate::families::{complete, grid, path, weighted};
 use crate::reference::Reference;
 
 /// The least and greatest eigenvalue of `L_below^+ L_above`.
@@ -62,6 +65,53 @@ fn sampling_by_resistance_leaves_a_tree_alone() {
         let sparse = SpielmanSrivastava::default().sparsify(&graph, &Auto::default(), 5).unwrap();
         assert!(sparse.edges().eq(graph.edges()) && sparse.node_count() == graph.node_count());
     }
+}
+
+/// The graph with the edges of `tree` scaled by `kappa`.
+fn with_scaled_tree(graph: &Graph, tree: &Forest, kappa: f64) -> Graph {
+    let extra = tree.edges().map(|(u, v, weight)| (u, v, (kappa - 1.0) * weight));
+    Graph::from_weighted_edges(graph.node_count(), graph.edges().chain(extra)).unwrap()
+}
+
+#[test]
+fn sampling_by_stretch_is_unbiased() {
+    let graph = weighted(&complete(8), 1.0, 6);
+    let tree = MaxWeight.build(&graph, 0).unwrap();
+    let method = Incremental::default().share(0.5).tree_scale(3.0);
+    let expected = with_scaled_tree(&graph, &tree, 3.0);
+    assert_unbiased(&expected, |seed| method.sparsify(&graph, &tree, seed).unwrap());
+}
+
+#[test]
+fn the_incremental_sparsifier_lies_between_the_graph_and_kappa_times_it() {
+    let graph = weighted(&complete(100), 1.0, 7);
+    let tree = Centred::default().build(&graph, 0).unwrap();
+    let sparse =
+        Incremental::default().share(0.2).oversampling(4.0).sparsify(&graph, &tree, 8).unwrap();
+    let (u, v, weight) = tree.edges().next().unwrap();
+    let kappa = sparse.edges_of(u).find(|edge| edge.0 == v).unwrap().1 / weight;
+    assert!(kappa > 1.0 && sparse.edge_count() < graph.edge_count() / 4);
+    let (least, greatest) = extremes(&sparse, &with_scaled_tree(&graph, &tree, kappa));
+    assert!(least >= 0.5 && greatest <= 1.5, "{least} to {greatest}");
+    let (least, greatest) = extremes(&sparse, &graph);
+    assert!(least >= 0.5 && greatest <= 1.5 * kappa, "{least} to {greatest}");
+}
+
+#[test]
+fn adding_edges_to_a_tree_improves_on_it() {
+    let graph = weighted(&grid(14), 1.0, 9);
+    let tree = Centred::default().build(&graph, 0).unwrap();
+    let (_, bare) = extremes(&graph, &tree.to_graph());
+    assert!(bare <= tree.total_stretch(&graph).unwrap());
+    for method in [Augmented::vaidya(8), Augmented::spielman_teng(8)] {
+        let sparse = method.sparsify(&graph, &tree, 0).unwrap();
+        let (least, greatest) = extremes(&graph, &sparse);
+        assert!(least >= 1.0 - 1e-9 && greatest < bare / 2.0, "{least} to {greatest}");
+        assert!(sparse.edge_count() < graph.edge_count() * 3 / 4);
+    }
+    let (least, greatest) =
+        extremes(&graph, &Stratified::default().sparsify(&graph, &tree, 0).unwrap());
+    assert!(greatest / least < bare / 2.0, "{least} to {greatest}");
 }
 
 #[test]
