@@ -11,7 +11,7 @@ use crate::context::Context;
 use crate::failure::Result;
 
 /// Parses the keyword of one of `choices`, which the help lists.
-fn keyword_of<T: Copy + Send + Sync>(
+pub fn keyword_of<T: Copy + Send + Sync>(
     choices: &'static [T],
     keyword: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {

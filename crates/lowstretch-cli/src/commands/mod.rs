@@ -2,9 +2,11 @@
 //! `run(Arguments, &Context) -> Result<()>`, which opens its outputs before it computes.
 
 mod affinity;
+mod bench;
 mod demo;
 mod detect;
 mod edge_table;
+mod generate;
 mod info;
 mod resistance;
 mod score;
@@ -38,6 +40,10 @@ pub enum Command {
     Resistance(resistance::Arguments),
     /// Say how a file is understood, and what it holds
     Info(info::Arguments),
+    /// Write a seeded graph, with right-hand sides or its true communities
+    Generate(generate::Arguments),
+    /// Time solvers side by side, over graph families or your own files
+    Bench(bench::Arguments),
 }
 
 impl Command {
@@ -53,6 +59,8 @@ impl Command {
             Self::Sparsify(arguments) => sparsify::run(arguments, context),
             Self::Resistance(arguments) => resistance::run(arguments, context),
             Self::Info(arguments) => info::run(arguments, context),
+            Self::Generate(arguments) => generate::run(arguments, context),
+            Self::Bench(arguments) => bench::run(arguments, context),
         }
     }
 }

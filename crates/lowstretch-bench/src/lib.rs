@@ -1,0 +1,30 @@
+//! Times SDD solvers over graph families and sizes, or over matrices of your own.
+//!
+//! Any [`Solver`](lowstretch::Solver) can take part. None is trusted: every residual is
+//! recomputed here.
+//!
+//! ```
+//! use lowstretch::{Cmg, Jacobi};
+//! use lowstretch_bench::{Benchmark, Family};
+//!
+//! let results = Benchmark::new()
+//!     .solver(Cmg::default())
+//!     .solver(Jacobi::default())
+//!     .families([Family::Grid2d, Family::Expander])
+//!     .sizes([1000, 4000])
+//!     .run()?;
+//! assert!(results.runs().iter().all(|run| run.solved().is_some()));
+//! println!("{results}");
+//! # Ok::<(), lowstretch_bench::Error>(())
+//! ```
+
+mod benchmark;
+mod measure;
+mod plot;
+mod results;
+mod table;
+
+pub use benchmark::Benchmark;
+pub use lowstretch_gen::{Error, Family, Result, Rhs};
+pub use measure::{CountingAllocator, Measurement, Verdict};
+pub use results::{Results, Run};

@@ -1,0 +1,114 @@
+//! `lowstretch generate lfr` and `planted`: graphs with their true communities.
+
+use std::path::PathBuf;
+use std::{fs, io};
+
+use lowstretch_gen::{Lfr, PlantedPartition};
+use lowstretch_io::{Delimiter, Names, TableWriter, write_edge_list};
+
+use crate::context::Context;
+use crate::failure::Result;
+use crate::options::RngSeed;
+
+#[derive(clap::Subcommand)]
+pub enum Model {
+    /// The LFR benchmark: skewed degrees and community sizes, with optional overlap
+    Lfr {
+        #[command(flatten)]
+        shared: Shared,
+        /// The least size of a community
+        #[arg(long, value_name = "A", default_value_t = 20)]
+        min_community: usize,
+        /// The greatest size of a community
+        #[arg(long, value_name = "B", default_value_t = 100)]
+        max_community: usize,
+        /// The greatest degree
+        #[arg(long, value_name = "D", default_value_t = 50)]
+        max_degree: usize,
+        /// The share of the nodes that belong to several communities
+        #[arg(long, value_name = "F", default_value_t = 0.0, allow_negative_numbers = true)]
+        overlap_fraction: f64,
+        /// How many communities each of those belongs to
+        #[arg(long, value_name = "M", default_value_t = 3)]
+        memberships: usize,
+    },
+    /// A planted partition: disjoint communities of equal size
+    Planted {
+        #[command(flatten)]
+        shared: Shared,
+        /// How many communities
+        #[arg(long, value_name = "K")]
+        communities: usize,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Shared {
+    /// How many nodes
+    #[arg(long, value_name = "N")]
+    nodes: usize,
+    /// The share of a node's neighbours that have no community in common with it
+    #[arg(long, value_name = "MU", default_value_t = 0.3, allow_negative_numbers = true)]
+    mixing: f64,
+    /// The mean degree
+    #[arg(long, value_name = "D", default_value_t = 20.0)]
+    mean_degree: f64,
+    /// The folder for graph.txt and truth.txt, which is created if need be
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    #[command(flatten)]
+    rng_seed: RngSeed,
+}
+
+pub fn run(model: Model, context: &Context) -> Result<()> {
+    let (Model::Lfr { shared, .. } | Model::Planted { shared, .. }) = &model;
+    let Shared { nodes, mixing, mean_degree, output: ref folder, ref rng_seed } = *shared;
+    let _progress = context.progress("generating");
+    // Drawing comes first, so that impossible parameters leave no folder behind.
+    let planted = context.compute(|| match model {
+        Model::Lfr {
+            min_community,
+            max_community,
+            max_degree,
+            overlap_fraction,
+            memberships,
+            ..
+        } => Lfr::new(nodes)
+            .mixing(mixing)
+            .degrees(mean_degree, max_degree)
+            .community_sizes(min_community, max_community)
+            .overlap(overlap_fraction, memberships)
+            .generate(rng_seed.value),
+        Model::Planted { communities, .. } => PlantedPartition::new(nodes, communities)
+            .mixing(mixing)
+            .mean_degree(mean_degree)
+            .generate(rng_seed.value),
+    })?;
+
+    fs::create_dir_all(folder).map_err(|error| {
+        let in_the_way = error.kind() == io::ErrorKind::AlreadyExists;
+        let kind = if in_the_way { io::ErrorKind::NotADirectory } else { error.kind() };
+        io::Error::new(kind, format!("cannot create the folder {}: {error}", folder.display()))
+    })?;
+    let graph_output = context.output(Some(&folder.join("graph.txt")))?;
+    let truth_output = context.output(Some(&folder.join("truth.txt")))?;
+    let (graph, memberships) = (planted.graph(), planted.memberships());
+    let names = Names::consecutive(0, nodes);
+    context.save(graph_output, |out| write_edge_list(out, graph, &names, Delimiter::Tab))?;
+    context.save(truth_output, |out| {
+        TableWriter::new(out, Delimiter::Tab).rows(memberships.len(), |i, row| {
+            row.text(memberships[i].0).text(memberships[i].1).end();
+        })
+    })?;
+
+    let (size, communities) = (super::report_size(graph, context), planted.communities().len());
+    context.report("communities", communities);
+    context.report("components", graph.components().count());
+    context.note(format_args!("{}: {size}, {communities} communities", folder.display()));
+    let isolated = (0..nodes).filter(|&u| graph.neighbours(u).is_empty()).count();
+    if isolated > 0 {
+        context
+            .warn(format_args!("{isolated} nodes have no edge, so graph.txt does not list them"));
+    }
+    Ok(())
+}

@@ -1,0 +1,41 @@
+//! One seed gives the same bits on any number of threads, at a size where the work is shared out.
+
+use lowstretch::Solver;
+use lowstretch_gen::{Family, Rhs};
+use rayon::ThreadPoolBuilder;
+
+use crate::system::{Kind, System, assert_no_faults};
+
+fn bits(system: &System, solver: &dyn Solver, threads: usize) -> Result<Vec<u64>, String> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    let (x, _) = pool.install(|| system.solve(solver))?;
+    Ok(x.as_slice().iter().map(|value| value.to_bits()).collect())
+}
+
+fn same_bits(kind: Kind, columns: usize) {
+    let system = |family: Family| {
+        System::new(&family.generate(102_400, 1).unwrap(), kind, Rhs::Random, columns, 1)
+    };
+    let (roads, expander) = (system(Family::Roads), system(Family::Expander));
+    let mut faults = Vec::new();
+    for solver in lowstretch::solvers(1) {
+        let system = if solver.name() == "jacobi" { &expander } else { &roads };
+        let fault = match (bits(system, &solver, 1), bits(system, &solver, 3)) {
+            (Ok(one), Ok(three)) if one == three => continue,
+            (Err(fault), _) | (_, Err(fault)) => fault,
+            _ => "the bits differ".to_string(),
+        };
+        faults.push(format!("{}: {fault}", solver.name()));
+    }
+    assert_no_faults(&faults);
+}
+
+#[test]
+fn one_column() {
+    same_bits(Kind::Laplacian, 1);
+}
+
+#[test]
+fn a_block() {
+    same_bits(Kind::Sddm, 5);
+}
