@@ -87,6 +87,9 @@ pub struct MembershipOptions {
     #[arg(long, help_heading = "Reading files")]
     #[arg(value_parser = keyword_of(Layout::ALL, Layout::keyword))]
     layout: Option<Layout>,
+    /// The node attribute that holds the communities, if that file is GML or GraphML
+    #[arg(long, value_name = "NAME", help_heading = "Reading files")]
+    attribute: Option<String>,
 }
 
 impl MembershipOptions {
@@ -95,7 +98,7 @@ impl MembershipOptions {
     }
 
     pub fn reader(&self) -> MembershipReader<'_> {
-        MembershipReader::default().layout(self.layout)
+        MembershipReader::default().layout(self.layout).attribute(self.attribute.as_deref())
     }
 
     /// Reads a seed or truth file and prints its summary. The names of the graph, if there is one,

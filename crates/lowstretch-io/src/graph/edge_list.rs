@@ -20,6 +20,7 @@ const WEIGHTS: &[&str] = &["weight", "weights", "w", "value", "strength", "count
 pub(super) fn read(
     reader: &GraphReader,
     source: &Source,
+    mut edges: EdgeCollector,
     notes: &mut Vec<String>,
 ) -> Result<Listing> {
     let konect = konect_kind(source);
@@ -35,7 +36,7 @@ pub(super) fn read(
         reader.header.unwrap_or_else(|| by_heading || starts_with_header(&records.sample()));
     let header = if has_header { records.header(notes)? } else { None };
     let Some(first) = records.clone().next().transpose()? else {
-        return Ok(EdgeCollector::default().finish());
+        return Ok(edges.finish());
     };
     let mut columns = match (&reader.columns[..], &header) {
         ([], None) => Columns::by_position(&first, konect.is_some() || reader.unweighted)?,
@@ -48,7 +49,6 @@ pub(super) fn read(
     if let Some(listing) = columns.scan(&records, first.fields.len()) {
         return Ok(listing);
     }
-    let mut edges = EdgeCollector::default();
     for record in records {
         columns.add(&record?, &mut edges)?;
     }

@@ -89,27 +89,64 @@ fn remove<V: Value>(chunks: &mut Chunks<V>, unwanted: impl Fn(&Entry<V>) -> bool
     before - total(chunks)
 }
 
-/// Collects edges one at a time. If any has a weight, those without weigh 1.
-#[derive(Default)]
+/// Collects edges one at a time, either all by name or all by number. If any has a weight, those
+/// without weigh 1.
 pub(super) struct EdgeCollector {
     pub(super) names: NameCollector,
     chunks: Chunks<f64>,
+    takes_weights: bool,
     weighted: bool,
 }
 
 impl EdgeCollector {
+    pub(super) fn new(takes_weights: bool) -> Self {
+        Self { names: NameCollector::default(), chunks: Vec::new(), takes_weights, weighted: false }
+    }
+
+    pub(super) fn takes_weights(&self) -> bool {
+        self.takes_weights
+    }
+
+    pub(super) fn len(&self) -> usize {
+        total(&self.chunks)
+    }
+
     pub(super) fn add(&mut self, line: &Line, u: &str, v: &str, weight: Option<f64>) -> Result<()> {
-        let value = weight.unwrap_or(1.0);
-        check_weight(line, u, v, value)?;
-        self.weighted |= weight.is_some();
         let (row, column) = (self.names.number(u), self.names.number(v));
+        check_weight(line, u, v, self.push(row, column, weight))
+    }
+
+    /// `u` and `v` count from 0, where the file counts from 1.
+    pub(super) fn add_numbered(
+        &mut self,
+        line: &Line,
+        u: u32,
+        v: u32,
+        weight: Option<f64>,
+    ) -> Result<()> {
+        check_weight(line, u + 1, v + 1, self.push(u, v, weight))
+    }
+
+    /// Returns the weight that the edge was given.
+    fn push(&mut self, row: u32, column: u32, weight: Option<f64>) -> f64 {
+        let weight = weight.filter(|_| self.takes_weights);
+        self.weighted |= weight.is_some();
+        let value = weight.unwrap_or(1.0);
         push(&mut self.chunks, Entry { row, column, value });
-        Ok(())
+        value
     }
 
     pub(super) fn finish(mut self) -> Listing {
-        let (names, numbers) = self.names.finish();
+        let (names, numbers) = std::mem::take(&mut self.names).finish();
         renumber(&mut self.chunks, |provisional| numbers[provisional as usize]);
+        self.listing(names)
+    }
+
+    pub(super) fn finish_numbered(self, nodes: usize) -> Listing {
+        self.listing(Names::consecutive(1, nodes))
+    }
+
+    fn listing(self, names: Names) -> Listing {
         let edges = if self.weighted { Edges::Weighted } else { Edges::ignoring_weights };
         Listing { names, edges: edges(self.chunks) }
     }

@@ -1,9 +1,11 @@
 //! The graph formats, and how they are told apart.
 
 use std::fmt;
+use std::path::Path;
 
-use crate::Source;
 use crate::market::has_banner;
+use crate::text::Line;
+use crate::{Source, extension};
 
 /// A file format for graphs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,11 +17,30 @@ pub enum GraphFormat {
     AdjacencyList,
     /// An adjacency matrix in Matrix Market form. Its nodes are called 1, 2 and so on.
     MatrixMarket,
+    /// METIS, in which line `i` lists the neighbours of node `i`.
+    Metis,
+    /// The Graph Modelling Language.
+    Gml,
+    /// GraphML.
+    GraphMl,
+    /// A Pajek network.
+    Pajek,
+    /// The format of the DIMACS challenges on paths, flows and colouring.
+    Dimacs,
 }
 
 impl GraphFormat {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::EdgeList, Self::AdjacencyList, Self::MatrixMarket];
+    pub const ALL: &[Self] = &[
+        Self::EdgeList,
+        Self::AdjacencyList,
+        Self::MatrixMarket,
+        Self::Metis,
+        Self::Gml,
+        Self::GraphMl,
+        Self::Pajek,
+        Self::Dimacs,
+    ];
 
     /// The word for this format on the command line.
     pub fn keyword(self) -> &'static str {
@@ -31,6 +52,11 @@ impl GraphFormat {
             Self::EdgeList => ("edges", "edge list"),
             Self::AdjacencyList => ("adjacency", "adjacency list"),
             Self::MatrixMarket => ("mtx", "Matrix Market"),
+            Self::Metis => ("metis", "METIS"),
+            Self::Gml => ("gml", "GML"),
+            Self::GraphMl => ("graphml", "GraphML"),
+            Self::Pajek => ("pajek", "Pajek"),
+            Self::Dimacs => ("dimacs", "DIMACS"),
         }
     }
 
@@ -44,11 +70,35 @@ impl GraphFormat {
             }
             return Self::MatrixMarket;
         }
-        if ["adjlist", "adj_list", ".adj"].iter().any(|hint| source.name_hints(hint)) {
-            return Self::AdjacencyList;
+        let opening = first.first().map(|word| word.to_ascii_lowercase()).unwrap_or_default();
+        if ["<?xml", "<graphml", "<!"].iter().any(|tag| opening.starts_with(tag)) {
+            return Self::GraphMl;
+        } else if ["*vertices", "*network"].contains(&opening.as_str()) {
+            return Self::Pajek;
+        } else if super::dimacs::problem(source).is_some() {
+            return Self::Dimacs;
+        } else if opens_gml_graph(source) {
+            return Self::Gml;
         }
-        Self::EdgeList
+        match extension(Path::new(source.name())).as_str() {
+            "gml" => Self::Gml,
+            "graph" | "mgraph" | "metis" => Self::Metis,
+            "adj" => Self::AdjacencyList,
+            _ if source.name_hints("adjlist") || source.name_hints("adj_list") => {
+                Self::AdjacencyList
+            }
+            _ => Self::EdgeList,
+        }
     }
+}
+
+/// Whether `graph [` comes early on. Only a few lines, such as `Creator`, may precede it.
+fn opens_gml_graph(source: &Source) -> bool {
+    let lines = source.lines().filter(Line::is_data).take(8);
+    let words = lines.flat_map(|line| line.text.split_ascii_whitespace().take(8));
+    let start: String = words.map(str::to_ascii_lowercase).collect();
+    start.contains("graph[")
+        && ["graph", "creator", "version", "comment"].iter().any(|key| start.starts_with(key))
 }
 
 impl fmt::Display for GraphFormat {

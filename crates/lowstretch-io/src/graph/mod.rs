@@ -1,18 +1,29 @@
 //! Graphs, with the names of their nodes.
 
+mod adjacency;
+mod dimacs;
+mod document;
 mod edge_list;
 mod edges;
 mod format;
-mod lists;
+mod metis;
+mod pajek;
 mod write;
 
+pub(crate) use document::Document;
 pub use format::GraphFormat;
 use lowstretch::Graph;
 pub use write::{write_edge_list, write_graph};
 
-use self::edges::{Edges, Listing, check_weight};
+use self::edges::{EdgeCollector, Edges, Listing, check_weight};
 use crate::market::{Header, Symmetry};
 use crate::{Error, Names, Result, Source};
+
+/// The note on a format whose nodes have numbers and may have labels.
+fn naming(by_label: bool) -> String {
+    let how = if by_label { "labels" } else { "ids, since not each has a label of its own" };
+    format!("nodes are named by their {how}")
+}
 
 /// A graph as a file gives it.
 #[derive(Clone, Debug)]
@@ -87,13 +98,19 @@ impl GraphReader {
         source.require_text("a graph")?;
         let mut notes = source.notes();
         let format = self.format.unwrap_or_else(|| GraphFormat::guess(&source, &mut notes));
+        let edges = EdgeCollector::new(!self.unweighted);
         let Listing { names, edges } = match format {
-            GraphFormat::EdgeList => edge_list::read(self, &source, &mut notes)?,
-            GraphFormat::AdjacencyList => lists::read_adjacency(&source, &mut notes)?,
+            GraphFormat::EdgeList => edge_list::read(self, &source, edges, &mut notes)?,
+            GraphFormat::AdjacencyList => adjacency::read(&source, edges, &mut notes)?,
+            GraphFormat::Metis => metis::read(&source, edges)?,
+            GraphFormat::Gml => document::read_gml(&source, edges, &mut notes)?,
+            GraphFormat::GraphMl => document::read_graphml(&source, edges, &mut notes)?,
+            GraphFormat::Pajek => pajek::read(&source, edges, &mut notes)?,
+            GraphFormat::Dimacs => dimacs::read(&source, edges)?,
             GraphFormat::MatrixMarket => self.read_market(&source)?,
         };
         if names.is_empty() {
-            return Err(source.error("there are no edges").remedy("list one edge per line"));
+            return Err(source.error("the graph is empty").remedy("list at least one edge"));
         }
         // The text is the largest thing held, and goes before the rows are built.
         let name = source.name().to_string();

@@ -3,10 +3,6 @@
 use crate::text::{Line, Lines, quote};
 use crate::{Result, Source};
 
-/// How many more rows a header may declare than its entries could mention. Each costs memory that
-/// nothing in the file backs.
-const MAX_UNMENTIONED: usize = 1 << 24;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Symmetry {
     General,
@@ -110,17 +106,6 @@ impl<'a> Header<'a> {
             return Err(error.remedy("give a square matrix; right-hand sides come second"));
         }
         self.size_line.check_declared_nodes(rows, self.stored.saturating_mul(2)).map(|()| rows)
-    }
-}
-
-impl Line<'_> {
-    /// Refuses a node count on this line that lies far beyond what the rest of the file mentions.
-    pub(crate) fn check_declared_nodes(&self, declared: usize, mentioned: usize) -> Result<()> {
-        if declared.saturating_sub(mentioned) <= MAX_UNMENTIONED {
-            return Ok(());
-        }
-        let cause = format!("the header declares {declared} nodes, but at most {mentioned} occur");
-        Err(self.error(cause).remedy(format!("at most {MAX_UNMENTIONED} may go unmentioned")))
     }
 }
 

@@ -118,10 +118,6 @@ impl Header<'_> {
     }
 
     fn check_count(&self, found: usize) -> Result<()> {
-        if found == self.stored {
-            return Ok(());
-        }
-        let cause = format!("the header promises {} entries, but {found} follow", self.stored);
-        Err(self.size_line.error(cause).remedy("see that the file is whole, or correct the header"))
+        self.size_line.check_promise("entries", self.stored, found)
     }
 }

@@ -1,13 +1,15 @@
 //! Seed and truth files: which nodes belong to which communities.
 
+mod attribute;
 mod collector;
 mod layout;
 
 use self::collector::Collector;
 pub use self::layout::Layout;
 use self::layout::Shape;
+use crate::graph::Document;
 use crate::text::{Record, Records, quote};
-use crate::{Error, Names, Result, Source};
+use crate::{Error, GraphFormat, Names, Result, Source};
 
 /// One node in one community.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,6 +84,7 @@ impl Memberships {
 pub struct MembershipReader<'a> {
     layout: Option<Layout>,
     graph: Option<&'a Names>,
+    attribute: Option<&'a str>,
 }
 
 impl<'a> MembershipReader<'a> {
@@ -98,10 +101,20 @@ impl<'a> MembershipReader<'a> {
         Self { graph, ..self }
     }
 
+    /// Names the node attribute that holds the communities in a GML or GraphML file.
+    #[must_use]
+    pub fn attribute(self, attribute: Option<&'a str>) -> Self {
+        Self { attribute, ..self }
+    }
+
     /// Reads a file.
     pub fn read(&self, source: Source) -> Result<Memberships> {
         source.require_text("seeds or communities")?;
         let mut notes = source.notes();
+        if let Some(document) = Document::parse(&source, GraphFormat::guess(&source, &mut notes)) {
+            let collector = attribute::collect(&source, &document?, self.attribute, &mut notes)?;
+            return collector.finish(&source, notes);
+        }
         let mut records = Records::new(source.lines(), &mut notes);
         let shape = Shape::of(self, &source, &mut records, &mut notes)?;
         notes.push(shape.description().to_string());
@@ -121,7 +134,7 @@ impl Shape<'_> {
         match self {
             Self::Lists(Layout::NodePerLine) => {
                 let node = record.required(0, "node")?;
-                collector.add_node(node);
+                record.required(1, "community")?;
                 from(1).try_for_each(|community| collector.add(line, node, community, None))
             }
             Self::Lists(Layout::CommunityPerLine) => {

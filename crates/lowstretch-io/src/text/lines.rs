@@ -2,6 +2,10 @@
 
 use crate::{Error, Result};
 
+/// How many more nodes a header may declare than the rest of the file could mention. Each costs
+/// memory that nothing in the file backs.
+const MAX_UNMENTIONED: usize = 1 << 24;
+
 /// One line, without its ending and the spaces around it.
 #[derive(Clone, Copy)]
 pub(crate) struct Line<'a> {
@@ -51,6 +55,11 @@ impl<'a> Iterator for Lines<'a> {
 }
 
 impl<'a> Line<'a> {
+    /// The first line of a file that is not read line by line. Only its number is of use.
+    pub(crate) fn start_of(file: &'a str) -> Self {
+        Self { text: "", number: 1, file }
+    }
+
     pub(crate) fn is_comment(&self) -> bool {
         self.text.trim_ascii_start().starts_with(['#', '%'])
     }
@@ -88,10 +97,28 @@ impl<'a> Line<'a> {
         field.parse().map_err(error)
     }
 
+    /// Refuses a count of `what` on this line that the rest of the file does not bear out.
+    pub(crate) fn check_promise(&self, what: &str, promised: usize, found: usize) -> Result<()> {
+        if found == promised {
+            return Ok(());
+        }
+        let cause = format!("the header promises {promised} {what}, but {found} follow");
+        Err(self.error(cause).remedy("see that the file is whole, or correct the header"))
+    }
+
+    /// Refuses a node count on this line that lies far beyond what the rest of the file mentions.
+    pub(crate) fn check_declared_nodes(&self, declared: usize, mentioned: usize) -> Result<()> {
+        if declared.saturating_sub(mentioned) <= MAX_UNMENTIONED {
+            return Ok(());
+        }
+        let cause = format!("the header declares {declared} nodes, but at most {mentioned} occur");
+        Err(self.error(cause).remedy(format!("at most {MAX_UNMENTIONED} may go unmentioned")))
+    }
+
     /// Turns one of the numbers `1..=size` into an index from zero.
     pub(crate) fn index(&self, field: &str, size: usize) -> Result<u32> {
         match self.count(field)? {
-            index if (1..=size).contains(&index) => Ok(index as u32 - 1),
+            index if (1..=size.min(i32::MAX as usize)).contains(&index) => Ok(index as u32 - 1),
             index => Err(self
                 .error(format!("index {index} is outside 1 to {size}"))
                 .remedy("this format counts from 1, up to the size in its header")),

@@ -1,11 +1,14 @@
-//! Formats that list each node's neighbours on a line.
+//! Adjacency lists: a node and its neighbours on each line.
 
 use super::edges::{EdgeCollector, Listing};
 use crate::text::Records;
 use crate::{Result, Source};
 
-pub(super) fn read_adjacency(source: &Source, notes: &mut Vec<String>) -> Result<Listing> {
-    let mut edges = EdgeCollector::default();
+pub(super) fn read(
+    source: &Source,
+    mut edges: EdgeCollector,
+    notes: &mut Vec<String>,
+) -> Result<Listing> {
     for record in Records::new(source.lines(), notes) {
         let record = record?;
         let node = record.required(0, "node")?;

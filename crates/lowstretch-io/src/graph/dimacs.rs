@@ -1,0 +1,40 @@
+//! DIMACS graphs: a line `p KIND NODES EDGES`, then a line `a` or `e` for each edge.
+
+use super::edges::{EdgeCollector, Listing};
+use crate::text::{Line, quote};
+use crate::{Result, Source};
+
+fn statements(source: &Source) -> impl Iterator<Item = Line<'_>> {
+    let is_comment = |line: &Line| line.text.split_ascii_whitespace().next() == Some("c");
+    source.lines().filter(move |line| line.is_data() && !is_comment(line))
+}
+
+/// The problem line, with its counts of nodes and edges.
+pub(super) fn problem(source: &Source) -> Option<(Line<'_>, usize, usize)> {
+    let line = statements(source).next()?;
+    let ["p" | "P", _, nodes, edges] = line.words()[..] else { return None };
+    Some((line, nodes.parse().ok()?, edges.parse().ok()?))
+}
+
+pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing> {
+    let (top, nodes, promised) = problem(source).ok_or_else(|| {
+        source.error("there is no problem line").remedy("begin with `p edge NODES EDGES`")
+    })?;
+    for line in statements(source).skip(1) {
+        match line.words()[..] {
+            ["a" | "e" | "A" | "E", u, v, ref weight @ ..] if weight.len() <= 1 => {
+                let weight = weight.first().map(|weight| line.real(weight)).transpose()?;
+                edges.add_numbered(&line, line.index(u, nodes)?, line.index(v, nodes)?, weight)?;
+            }
+            // Sources, sinks, weights and coordinates of nodes.
+            ["n" | "v" | "N" | "V", ..] => {}
+            _ => {
+                let error = line.error(format!("{} is not a DIMACS edge", quote(line.text)));
+                return Err(error.remedy("write `e U V` or `a U V WEIGHT`"));
+            }
+        }
+    }
+    top.check_promise("edges", promised, edges.len())?;
+    top.check_declared_nodes(nodes, 2 * edges.len())?;
+    Ok(edges.finish_numbered(nodes))
+}

@@ -1,0 +1,88 @@
+//! GML: nested lists of keys and values. Only their depth is kept, so any nesting is safe.
+
+use quick_xml::escape::unescape;
+
+use super::{Document, Element, Locator};
+use crate::text::{Line, quote};
+use crate::{Result, Source};
+
+const WHOLE: &str = "see that the file is whole, and that its brackets and quotes are paired";
+
+pub(super) fn parse(source: &Source) -> Result<Document<'_>> {
+    let mut document = Document { prefers_labels: true, ..Document::default() };
+    let mut tokens = Tokens { rest: source.lines().rest(), locator: Locator::new(source) };
+    let (mut depth, mut graphs, mut in_graph) = (0_usize, 0, false);
+    // The list whose last element is still open.
+    let mut open: Option<&mut Vec<Element>> = None;
+    while let Some((line, key)) = tokens.next()? {
+        if key == "]" && depth > 0 {
+            depth -= 1;
+            continue;
+        }
+        let value = tokens.next()?.map(|(_, value)| value);
+        let Some(value) = value.filter(|&value| value != "]" && !key.starts_with(['[', ']', '"']))
+        else {
+            return Err(line
+                .error(format!("{} is not a key with a value", quote(key)))
+                .remedy(WHOLE));
+        };
+        if value != "[" {
+            if let Some(element) =
+                open.as_mut().and_then(|list| list.last_mut()).filter(|_| depth == 2)
+            {
+                let text = value.trim_matches('"');
+                element.attributes.push((key.into(), unescape(text).unwrap_or(text.into())));
+            }
+            continue;
+        }
+        depth += 1;
+        if depth == 1 {
+            in_graph = key.eq_ignore_ascii_case("graph");
+            graphs += usize::from(in_graph);
+        } else if depth == 2 {
+            open = match key.to_ascii_lowercase().as_str() {
+                "node" if in_graph => Some(&mut document.nodes),
+                "edge" if in_graph => Some(&mut document.edges),
+                _ => None,
+            };
+            if let Some(list) = &mut open {
+                list.push(Element { line, attributes: Vec::new() });
+            }
+        }
+    }
+    if depth > 0 {
+        return Err(tokens.locator.line.error("the file ends inside a list").remedy(WHOLE));
+    } else if graphs != 1 {
+        return Err(source
+            .error(format!("there are {graphs} graphs"))
+            .remedy("give one `graph [...]`"));
+    }
+    Ok(document)
+}
+
+struct Tokens<'a> {
+    rest: &'a str,
+    locator: Locator<'a>,
+}
+
+impl<'a> Tokens<'a> {
+    /// A bracket, a word, or a string with its quotes.
+    fn next(&mut self) -> Result<Option<(Line<'a>, &'a str)>> {
+        let mut rest = self.rest.trim_ascii_start();
+        while rest.starts_with('#') {
+            rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_ascii_start();
+        }
+        let line = self.locator.line_at(self.locator.text.len() - rest.len());
+        let unclosed = || line.error("this string is never closed").remedy(WHOLE);
+        let length = match rest.bytes().next() {
+            None => return Ok(None),
+            Some(b'[' | b']') => 1,
+            Some(b'"') => rest[1..].find('"').ok_or_else(unclosed)? + 2,
+            _ => rest
+                .find(|c: char| c.is_ascii_whitespace() || "[]\"".contains(c))
+                .unwrap_or(rest.len()),
+        };
+        self.rest = &rest[length..];
+        Ok(Some((line, &rest[..length])))
+    }
+}
