@@ -1,0 +1,128 @@
+//! Outputs appear whole or not at all, whatever the command.
+
+#![cfg(target_os = "linux")]
+
+use std::fs::{self, File, Permissions};
+use std::io::Read;
+use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
+
+use crate::support::{Folder, Run};
+
+const SOLVE: &str = "solve g.txt b.txt --laplacian --quiet";
+const ANSWER: &str = "0\n0\n";
+
+fn folder() -> Folder {
+    Folder::with(&[("g.txt", "0 1\n"), ("b.txt", ANSWER), ("old.txt", "old")])
+}
+
+/// The answer for a zero right-hand side on 300,000 nodes outgrows any pipe or buffer.
+fn large_folder() -> Folder {
+    let folder = folder();
+    folder
+        .write("g.txt", "%%MatrixMarket matrix coordinate pattern general\n300000 300000 1\n1 2\n");
+    folder.write("b.txt", "%%MatrixMarket matrix coordinate real general\n300000 1 0\n");
+    folder
+}
+
+#[test]
+fn a_failure_leaves_older_files_untouched() {
+    let folder = folder();
+    folder.write("b.txt", "0\nzero\n");
+    folder.run(&format!("{SOLVE} -o old.txt --report r.json")).exits(2, &["b.txt, line 2"]);
+    assert_eq!(folder.text("old.txt"), "old");
+    assert_eq!(folder.files(), ["b.txt", "g.txt", "old.txt"]);
+}
+
+#[test]
+fn a_write_that_fails_halfway_leaves_nothing() {
+    let folder = large_folder();
+    let limited = format!("trap '' XFSZ; ulimit -f 8; exec \"$0\" {SOLVE} -o old.txt");
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &limited, env!("CARGO_BIN_EXE_lowstretch")]).current_dir(folder.path(""));
+    Run::from(shell.output().unwrap()).exits(1, &["cannot write old.txt"]);
+    assert_eq!(folder.text("old.txt"), "old");
+    assert_eq!(folder.files(), ["b.txt", "g.txt", "old.txt"]);
+}
+
+#[test]
+fn an_interrupt_while_writing_leaves_nothing() {
+    let folder = large_folder();
+    folder.write("b.txt", "%%MatrixMarket matrix coordinate real general\n300000 24 0\n");
+    let mut child = folder.command(&format!("{SOLVE} --solver jacobi -o old.txt")).spawn().unwrap();
+    while folder.files().len() == 3 && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).output().unwrap();
+    let (status, text) = (child.wait().unwrap(), folder.text("old.txt"));
+    // On a busy machine the command may finish before the signal arrives.
+    assert!((status.signal() == Some(2) && text == "old") || text.len() == 300_000 * 24 * 2);
+    assert_eq!(folder.files(), ["b.txt", "g.txt", "old.txt"]);
+}
+
+#[test]
+fn an_unwritable_output_is_noticed_before_the_input_is_read() {
+    for flag in ["-o", "--report", "--history"] {
+        let run = |path| folder().run(&format!("solve absent.mtx b.txt {flag} {path}"));
+        run("missing/x.txt").exits(2, &["cannot write missing/x.txt", "folder"]);
+        run(".").exits(2, &["cannot write ."]);
+    }
+}
+
+#[test]
+fn an_output_never_replaces_an_input_or_another_output() {
+    let folder = folder();
+    symlink("g.txt", folder.path("link.txt")).unwrap();
+    for flags in ["-o b.txt", "-o ./g.txt", "-o link.txt", "--report g.txt"] {
+        folder.run(&format!("{SOLVE} {flags}")).exits(2, &["is an input"]);
+    }
+    let mut redirected = folder.command("info - -o g.txt");
+    redirected.stdin(File::open(folder.path("g.txt")).unwrap());
+    Run::from(redirected.output().unwrap()).exits(2, &["is an input"]);
+    folder.run(&format!("{SOLVE} -o x.txt --report ./x.txt")).exits(2, &["two outputs"]);
+    assert_eq!((folder.text("g.txt").as_str(), folder.text("b.txt").as_str()), ("0 1\n", ANSWER));
+}
+
+#[test]
+fn links_and_permissions_survive() {
+    let folder = folder();
+    fs::set_permissions(folder.path("old.txt"), Permissions::from_mode(0o640)).unwrap();
+    for (link, target) in [("link.txt", "old.txt"), ("dangling.txt", "new.txt")] {
+        symlink(target, folder.path(link)).unwrap();
+        folder.run(&format!("{SOLVE} -o {link}")).succeeds();
+        assert!(folder.path(link).is_symlink());
+        assert_eq!(folder.text(target), ANSWER);
+    }
+    let mode = |name| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
+    assert_eq!((mode("old.txt"), mode("new.txt")), (0o640, mode("g.txt")));
+}
+
+#[test]
+fn devices_and_pipes_are_written_in_place() {
+    let folder = folder();
+    assert_eq!(folder.run(&format!("{SOLVE} -o /dev/null --report /dev/null")).succeeds(), "");
+    assert_eq!(folder.run(&format!("{SOLVE} -o /dev/stdout")).succeeds(), ANSWER);
+    folder.run(&format!("{SOLVE} -o /dev/full")).exits(1, &["cannot write /dev/full"]);
+
+    let mut appending = folder.command(&format!("{SOLVE} -o /dev/stdout"));
+    appending.stdout(File::options().append(true).open(folder.path("old.txt")).unwrap());
+    Run::from(appending.output().unwrap()).succeeds();
+    assert_eq!(folder.text("old.txt"), format!("old{ANSWER}"));
+
+    assert!(Command::new("mkfifo").arg(folder.path("pipe")).status().unwrap().success());
+    let pipe = folder.path("pipe");
+    let reader = std::thread::spawn(|| fs::read_to_string(pipe).unwrap());
+    folder.run(&format!("{SOLVE} -o pipe")).succeeds();
+    assert!(fs::metadata(folder.path("pipe")).unwrap().file_type().is_fifo());
+    assert_eq!(reader.join().unwrap(), ANSWER);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let folder = large_folder();
+    let mut child = folder.command(SOLVE).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 2]).unwrap();
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert_eq!((run.code, run.stderr.as_str()), (Some(0), ""));
+}
