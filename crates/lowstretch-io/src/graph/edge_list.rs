@@ -31,6 +31,9 @@ pub(super) fn read(
             .remedy("rename one side, or pass --graph-format edges if the ids are distinct"));
     }
     let mut records = Records::new(source.lines(), notes);
+    if reader.header != Some(false) {
+        records.skip_to_header([SOURCES, TARGETS], notes);
+    }
     let by_heading = reader.columns.iter().any(|column| column.parse::<usize>().is_err());
     let has_header =
         reader.header.unwrap_or_else(|| by_heading || starts_with_header(&records.sample()));

@@ -66,6 +66,7 @@ impl<'a> Shape<'a> {
             None | Some(Layout::NodePerLine) => {}
             Some(layout) => return Ok(Self::Lists(layout)),
         }
+        records.skip_to_header([NODES, COMMUNITIES], notes);
         if starts_with_header(&records.sample(), reader.graph)
             && let Some(header) = records.header(notes)?
         {

@@ -172,11 +172,22 @@ impl<'a> Records<'a> {
         let titles = sample.iter().take_while(|record| record.fields.len() == 1).count();
         let wordy = |record: &Record| !record.fields.iter().any(|field| is_number(field));
         if titles < sample.len() && sample[..=titles].iter().all(wordy) {
-            for title in records.by_ref().take(titles).flatten() {
-                notes.push(format!("line {} is taken as a title", title.line.number));
-            }
+            records.skip_titles(titles, notes);
         }
         records
+    }
+
+    /// Passes over a short title of any shape, if a header with both kinds of heading follows it.
+    pub(crate) fn skip_to_header(&mut self, headings: [&[&str]; 2], notes: &mut Vec<String>) {
+        let wordy = self.clone().take(3).map_while(Result::ok);
+        let mut wordy = wordy.take_while(|record| !is_number(record.field(0)));
+        let is_header = |record: Record| headings.iter().all(|h| record.column_titled(h).is_some());
+        self.skip_titles(wordy.position(is_header).unwrap_or(0), notes);
+    }
+
+    fn skip_titles(&mut self, count: usize, notes: &mut Vec<String>) {
+        let titles = self.take(count).flatten();
+        notes.extend(titles.map(|title| format!("line {} is taken as a title", title.line.number)));
     }
 
     /// The first records still to come, up to any fault.

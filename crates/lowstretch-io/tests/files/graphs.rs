@@ -16,6 +16,7 @@ pub const PATHS: &[(&str, &str)] = &[
         "networkx.txt",
         "1 2 {'weight': 0.25, 'c': 'a, b'}\n2 3 {'c': 1, 'weight': np.float64(2.0)}\n",
     ),
+    ("titled.txt", "Survey 2020\nfrom to weight\n1 2 0.25\n2 3 2\n"),
     ("plain.csv", "1,2,0.25\n2, 3, 2\n"),
     ("gephi.csv", "Id,Target,Source,Type,Weight\n0,2,1,Undirected,0.25\n1,\"3\",2,Undirected,2\n"),
     ("excel.csv", "My network;;\n;;\nVon;Nach;Weight\n1;2;0,25\n2;3;2\n;;\n"),

@@ -26,6 +26,7 @@ pub const SAMPLES: &[(&str, &str, &str)] = &[
     ("s", "node\tcommunity\tconfidence\n1\tA\t0.9\n1\tB\t0.4\n2\t\t\n3\t\t0\n", "1:A 1:B"),
     ("s", "node\t0\t1\n5\t0.25\t0.75\n6\t0\t1\n", "5:0=0.25 5:1=0.75 6:1=1"),
     ("s", "paper;topic\n1;3\n2;4\n", "1:3 2:4"),
+    ("s", "Seeds, final\nnode,community\n1,3\n", "1:3"),
     ("top.cmty.txt", "3\t1\n1\t2\n", "1:0 1:1 2:1 3:0"),
     ("s", "1 2 3 4 5\n5 6 7 8 9\n", "1:0 2:0 3:0 4:0 5:0 5:1 6:1 7:1 8:1 9:1"),
     ("0.circles", "circle0\t2\t1\ncircle1\t2\n", "1:circle0 2:circle0 2:circle1"),
