@@ -11,6 +11,8 @@ mod clique;
 mod direct;
 mod factor;
 mod range;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 

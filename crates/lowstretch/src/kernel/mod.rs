@@ -47,3 +47,6 @@ pub(crate) use residual::residual;
 pub(crate) use sliced::Sliced;
 pub(crate) use sweep::{GRAIN, on_pool, sweep};
 pub(crate) use {simd, with_width};
+
+#[cfg(test)]
+mod tests;

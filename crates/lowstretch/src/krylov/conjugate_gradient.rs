@@ -74,19 +74,21 @@ impl<'a, T: Real> ConjugateGradient<'a, T> {
     }
 
     /// One iteration on the `active` lanes. `norms` is the size of `r`, before and after.
+    /// Returns the step lengths.
     pub(crate) fn step(
         &mut self,
         (x, r): (&mut [f64], &mut [T]),
         norms: &mut Norms,
         active: &[bool; LANES],
         scratch: &mut Scratch<T>,
-    ) {
+    ) -> Lanes {
         let mut alpha = self.next_direction(r, &norms.jacobi, scratch);
         for lane in (0..LANES).filter(|&lane| !active[lane]) {
             (alpha[lane], self.previous[lane]) = (0.0, 0.0);
         }
         let inverse_diagonal = self.matrix.inverse_diagonal();
         *norms = vector::advance((x, r), (&self.p, &self.q), &alpha, inverse_diagonal, self.width);
+        alpha
     }
 
     /// Forgets the direction of one lane.

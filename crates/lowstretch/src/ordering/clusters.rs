@@ -4,57 +4,90 @@ use rayon::prelude::*;
 
 use crate::Graph;
 use crate::graph::Rows;
-use crate::kernel::{simd, zeros};
+use crate::kernel::{GRAIN, simd, zeros};
 
-const MAX_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 6;
 /// A round updates the labels in this many batches. Within a batch all nodes read the same labels,
 /// so the result does not depend on the threads.
 const BATCHES: usize = 32;
 /// The neighbours that get a vote.
 const VOTERS: usize = 32;
+/// Once this share of all votes go to the winners, further rounds gain little locality.
+const AGREEMENT: f64 = 0.55;
 
 /// All nodes, community by community.
 pub(super) fn order(graph: &Graph) -> Vec<u32> {
     let n = graph.node_count();
-    let mut labels = zeros::<u32>(n);
-    (0..).zip(&mut labels).for_each(|(node, label)| *label = node);
+    let mut labels = busiest_neighbours(graph);
+    let voters: usize = (0..n).map(|node| voters(graph, node).len()).sum();
     let batch = n.div_ceil(BATCHES);
-    let mut next = vec![0; batch];
+    let (mut next, mut last_agreement) = (vec![0; batch], 0.0);
     for _ in 0..MAX_ROUNDS {
-        let mut changed = 0;
+        let mut agreeing = 0;
         for first in (0..n).step_by(batch) {
             let next = &mut next[..batch.min(n - first)];
-            next.par_chunks_mut(1024).enumerate().for_each(|(piece, next)| {
-                simd!(for (node, next) in (first + piece * 1024..).zip(next) {
-                    *next = vote(graph.neighbours(node), &labels).unwrap_or(labels[node]);
+            let pieces = next.par_chunks_mut(1024).enumerate().map(|(piece, next)| {
+                simd!({
+                    let mut agreeing = 0;
+                    for (node, next) in (first + piece * 1024..).zip(next) {
+                        let (label, votes) = vote(graph, node, &labels);
+                        (*next, agreeing) = (label, agreeing + votes);
+                    }
+                    agreeing
                 })
             });
-            changed += labels[first..].iter().zip(&*next).filter(|(old, new)| old != new).count();
+            agreeing += pieces.sum::<usize>();
             labels[first..first + next.len()].copy_from_slice(next);
         }
-        if changed < n / 16 {
+        let agreement = agreeing as f64 / voters as f64;
+        if agreement > AGREEMENT || agreement < 1.1 * last_agreement {
             break;
         }
+        last_agreement = agreement;
     }
     Rows::bucket(n, false, (0..).zip(&labels).map(|(node, &label)| (label, node, 1.0))).columns
 }
 
-/// The most common label among the neighbours.
+#[inline(always)]
+fn voters(graph: &Graph, node: usize) -> &[u32] {
+    let neighbours = graph.neighbours(node);
+    &neighbours[..neighbours.len().min(VOTERS)]
+}
+
+/// The first labels. Starting from hubs, communities form in two rounds and not in ten.
+fn busiest_neighbours(graph: &Graph) -> Vec<u32> {
+    let n = graph.node_count();
+    let degrees: Vec<u8> = (0..n).map(|node| graph.neighbours(node).len().min(255) as u8).collect();
+    let mut labels = zeros::<u32>(n);
+    labels.par_iter_mut().with_min_len(GRAIN).enumerate().for_each(|(node, label)| {
+        let rank = |&other: &u32| u64::from(degrees[other as usize]) << 32 | u64::from(other);
+        *label = voters(graph, node).iter().map(rank).fold(node as u64, u64::max) as u32;
+    });
+    labels
+}
+
+/// The most common label among a node's neighbours, and its votes. Each node breaks ties in its own
+/// way; under one common rule a single label would flood the graph.
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "loops over voters become single instructions")]
-fn vote(neighbours: &[u32], labels: &[u32]) -> Option<u32> {
-    let neighbours = &neighbours[..neighbours.len().min(VOTERS)];
+fn vote(graph: &Graph, node: usize, labels: &[u32]) -> (u32, usize) {
+    let voters = voters(graph, node);
     let mut votes = [u32::MAX; VOTERS];
-    votes.iter_mut().zip(neighbours).for_each(|(vote, &node)| *vote = labels[node as usize]);
+    votes.iter_mut().zip(voters).for_each(|(vote, &voter)| *vote = labels[voter as usize]);
     let mut counts = [0u32; VOTERS];
-    for &vote in &votes[..neighbours.len()] {
+    for &vote in &votes[..voters.len()] {
         for k in 0..VOTERS {
             counts[k] += u32::from(votes[k] == vote);
         }
     }
-    let mut best = 0;
+    let (salt, mut best) = ((node as u32).wrapping_mul(0x9E37_79B9), 0);
     for k in 0..VOTERS {
-        best = best.max(counts[k] << 8 | k as u32);
+        let tie = (votes[k] ^ salt).wrapping_mul(0x85EB_CA6B) >> 16;
+        best = best.max(counts[k] << 24 | tie << 8 | k as u32);
     }
-    (!neighbours.is_empty()).then(|| votes[best as usize % 256 % VOTERS])
+    if voters.is_empty() {
+        (node as u32, 0)
+    } else {
+        (votes[best as usize % VOTERS], best as usize >> 24)
+    }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Preparation;
-use crate::kernel::{Buffer, LANES, Norms, Real, Scratch, ScratchPool, Sliced, vector};
+use crate::kernel::{Buffer, LANES, Lanes, Norms, Real, Scratch, ScratchPool, Sliced, vector};
 use crate::krylov::{Chain, ConjugateGradient};
 use crate::{Level, Result, SddMatrix};
 
@@ -39,8 +39,9 @@ pub(super) trait Iteration {
     /// Replaces the residual, and returns its size.
     fn load(&mut self, residual: &[f64]) -> Norms;
 
-    /// One iteration on the `active` lanes, added to `x`. Returns the size of the new residual.
-    fn step(&mut self, x: &mut [f64], active: &[bool; LANES]) -> Norms;
+    /// One iteration on the `active` lanes, added to `x`. Returns the size of the new residual,
+    /// and the step lengths.
+    fn step(&mut self, x: &mut [f64], active: &[bool; LANES]) -> (Norms, Lanes);
 
     /// Forgets the search direction of a lane.
     fn restart(&mut self, lane: usize);
@@ -104,9 +105,9 @@ impl<T: Real> Iteration for Running<'_, T> {
         self.norms
     }
 
-    fn step(&mut self, x: &mut [f64], active: &[bool; LANES]) -> Norms {
-        self.cg.step((x, &mut self.r), &mut self.norms, active, &mut self.scratch);
-        self.norms
+    fn step(&mut self, x: &mut [f64], active: &[bool; LANES]) -> (Norms, Lanes) {
+        let steps = self.cg.step((x, &mut self.r), &mut self.norms, active, &mut self.scratch);
+        (self.norms, steps)
     }
 
     fn restart(&mut self, lane: usize) {

@@ -218,7 +218,7 @@ impl Job<'_> {
         forecast: &mut Forecast,
     ) -> Option<Halt> {
         let (width, tolerance) = (self.columns.width, self.stop.tolerance());
-        let mut norms = iteration.load(r);
+        let norms = iteration.load(r);
         let mut active = [false; LANES];
         let trusted = self.engine.trusted_reduction();
         // Aiming well below the last measurement makes a lack of progress mean something. Far below
@@ -238,10 +238,7 @@ impl Job<'_> {
         while (0..tracks.len())
             .any(|c| active[c] && tracks[c].believed > trusted * tracks[c].measured)
         {
-            let last = std::mem::replace(
-                &mut norms,
-                iteration.step(x, &std::array::from_fn(|l| active[l % width])),
-            );
+            let (norms, steps) = iteration.step(x, &std::array::from_fn(|l| active[l % width]));
             let (mut worst, mut most) = (0.0f64, 0);
             for (c, (track, outcome)) in tracks.iter_mut().zip(&mut *outcomes).enumerate() {
                 if !active[c] {
@@ -255,7 +252,8 @@ impl Job<'_> {
                 (worst, most) = (worst.max(track.believed), most.max(outcome.iterations));
                 active[c] =
                     track.believed > goal(track) && outcome.iterations < self.stop.max_iterations;
-                if (norms.squared[c], norms.jacobi[c]) == (last.squared[c], last.jacobi[c]) {
+                if steps[c] == 0.0 {
+                    // The preconditioner gave no direction, so another step would do the same.
                     (track.stalls, active[c]) = (track.stalls + 1, false);
                 }
             }
