@@ -62,9 +62,9 @@ struct Header<'a> {
 impl<'a> Header<'a> {
     /// The header and the data after it.
     fn parse(bytes: &'a [u8]) -> Option<(Self, &'a [u8])> {
-        let (length, rest) = match bytes.strip_prefix(NPY_MAGIC)? {
-            &[1, _, a, b, ref rest @ ..] => (u32::from_le_bytes([a, b, 0, 0]), rest),
-            &[2 | 3, _, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]), rest),
+        let (length, rest) = match *bytes.strip_prefix(NPY_MAGIC)? {
+            [1, _, a, b, ref rest @ ..] => (u32::from_le_bytes([a, b, 0, 0]), rest),
+            [2 | 3, _, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]), rest),
             _ => return None,
         };
         let (dictionary, data) = rest.split_at_checked(length as usize)?;
