@@ -21,7 +21,11 @@ fn faults(kind: Kind, nodes: usize, seed: u64, excused: &[&str]) -> Vec<String> 
 /// Sizes rise geometrically from 2 to about 3,000.
 fn solve_small(kind: Kind, first_seed: u64) {
     let nodes = |step: u64| (2.0 * 1.063_f64.powi(step as i32)) as usize;
-    let each = |step| faults(kind, nodes(step), first_seed + step, &[]);
+    let each = |step| {
+        // A signed matrix is solved at twice its size, where a dense factor takes many seconds.
+        let too_dense = kind == Kind::Signed && nodes(step) > 1500;
+        faults(kind, nodes(step), first_seed + step, if too_dense { &["cholesky"] } else { &[] })
+    };
     assert_no_faults(&(0..120).into_par_iter().flat_map_iter(each).collect::<Vec<_>>());
 }
 

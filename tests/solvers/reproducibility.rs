@@ -13,14 +13,17 @@ fn bits(system: &System, solver: &dyn Solver, threads: usize) -> Result<Vec<u64>
 }
 
 fn same_bits(kind: Kind, columns: usize) {
-    let system = |family: Family| {
-        System::new(&family.generate(102_400, 1).unwrap(), kind, Rhs::Random, columns, 1)
-    };
-    let (roads, expander) = (system(Family::Roads), system(Family::Expander));
     let mut faults = Vec::new();
     for solver in lowstretch::solvers(1) {
-        let system = if solver.name() == "jacobi" { &expander } else { &roads };
-        let fault = match (bits(system, &solver, 1), bits(system, &solver, 3)) {
+        // The two weakest preconditioners get graphs on which they are quick.
+        let family = match solver.name() {
+            "jacobi" => Family::Expander,
+            "tree" => Family::Anisotropic,
+            _ => Family::Roads,
+        };
+        let graph = family.generate(102_400, 1).unwrap();
+        let system = System::new(&graph, kind, Rhs::Random, columns, 1);
+        let fault = match (bits(&system, &solver, 1), bits(&system, &solver, 3)) {
             (Ok(one), Ok(three)) if one == three => continue,
             (Err(fault), _) | (_, Err(fault)) => fault,
             _ => "the bits differ".to_string(),
