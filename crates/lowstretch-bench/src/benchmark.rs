@@ -99,7 +99,10 @@ impl<'a> Benchmark<'a> {
     }
 
     /// Measures memory with `allocator`, which must be the program's `#[global_allocator]`.
-    pub fn memory(mut self, allocator: &'static CountingAllocator) -> Self {
+    pub fn memory<A: std::alloc::GlobalAlloc + Sync>(
+        mut self,
+        allocator: &'static CountingAllocator<A>,
+    ) -> Self {
         self.rules.heap = Some(allocator);
         self
     }

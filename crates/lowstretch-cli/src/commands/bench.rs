@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use lowstretch::SddMatrix;
-use lowstretch_bench::{Benchmark, CountingAllocator, Family, Rhs};
+use lowstretch_bench::{Benchmark, Family, Rhs};
 use lowstretch_io::{extension, read_matrix};
 
 use crate::context::Context;
@@ -13,9 +13,6 @@ use crate::failure::{Failure, Result};
 use crate::inputs::{GraphOptions, keyword_of};
 use crate::options::{self, RngSeed};
 use crate::output::Output;
-
-#[global_allocator]
-static ALLOCATOR: CountingAllocator = CountingAllocator::system();
 
 const DEFAULT_FAMILIES: [Family; 3] = [Family::Grid2d, Family::Roads, Family::Expander];
 
@@ -137,7 +134,7 @@ impl Arguments {
             .repeats(self.repeats)
             .time_limit(self.time_limit)
             .seed(self.rng_seed.value)
-            .memory(&ALLOCATOR);
+            .memory(&crate::ALLOCATOR);
         for name in &self.solvers {
             benchmark = benchmark.solver(options::solver_named(name, self.rng_seed.value)?);
         }

@@ -43,38 +43,50 @@ impl Fill {
 
 /// Adds the edge `w_i w_j / pivot` between every two neighbours.
 #[inline]
-pub(super) fn exact(star: &[Edge], pivot: f64, mut add: impl FnMut(u32, u32, f64)) {
+pub(super) fn exact(star: &[Edge], pivot: f64, mut add: impl FnMut(u32, Edge)) {
     for (i, a) in star.iter().enumerate() {
         let share = a.weight / pivot;
-        star[i + 1..].iter().for_each(|b| add(a.to, b.to, share * b.weight));
+        star[i + 1..].iter().for_each(|b| {
+            add(a.to, Edge { weight: share * b.weight, copies: a.copies.min(b.copies), ..*b })
+        });
     }
 }
 
 /// Joins each neighbour to one heavier neighbour, drawn in proportion to weight, by an edge that
-/// carries all its clique edges to heavier neighbours.
+/// carries all its clique edges to heavier neighbours. `star` is sorted, the heaviest first.
 #[inline]
 pub(super) fn sampled(
-    star: &mut [Edge],
+    star: &[Edge],
     pivot: f64,
     heavier: &mut Vec<f64>,
     rng: &mut Xoshiro256PlusPlus,
-    mut add: impl FnMut(u32, u32, f64),
+    mut add: impl FnMut(u32, Edge),
 ) {
-    star.sort_unstable_by_key(|edge| std::cmp::Reverse(edge.weight.to_bits()));
     heavier.clear();
-    let mut total = 0.0;
-    for edge in star.iter() {
-        if !heavier.is_empty() {
-            let copies = if heavier.len() == 1 { 1 } else { edge.copies };
-            let weight = edge.weight / pivot * total / f64::from(copies);
-            for copy in 0..copies {
-                // The copies draw from separate strata, which lowers the variance for free.
-                let draw = (f64::from(copy) + rng.random::<f64>()) / f64::from(copies) * total;
-                let partner = heavier.partition_point(|&sum| sum <= draw).min(heavier.len() - 1);
-                add(edge.to, star[partner].to, weight);
+    let mut total = star[0].weight;
+    for edge in &star[1..] {
+        // The copies draw from separate strata, which lowers the variance for free.
+        let stratum = total / f64::from(edge.copies);
+        let (weight, offset) = (edge.weight / pivot * stratum, rng.random::<f64>());
+        let partner = |copy: u32| {
+            let draw = (f64::from(copy) + offset) * stratum;
+            match heavier.len() {
+                0..16 => heavier.iter().filter(|&&sum| sum <= draw).count(),
+                _ => heavier.partition_point(|&sum| sum <= draw),
             }
+        };
+        let mut emit = |partner: usize, copies: u32| {
+            add(edge.to, Edge { to: star[partner].to, copies, weight: weight * f64::from(copies) });
+        };
+        let (mut last, mut copies) = (partner(0), 1);
+        for next in (1..edge.copies).map(partner) {
+            if next != last {
+                emit(std::mem::replace(&mut last, next), std::mem::take(&mut copies));
+            }
+            copies += 1;
         }
-        total += edge.weight;
+        emit(last, copies);
         heavier.push(total);
+        total += edge.weight;
     }
 }

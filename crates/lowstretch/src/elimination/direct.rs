@@ -40,7 +40,8 @@ impl<'a> Analysis<'a> {
         let (starts, mut values) = (upper.offsets, upper.weights.unwrap_or_default());
         let indices: Vec<usize> = upper.columns.into_iter().map(|i| i as usize).collect();
         // Tying one node of a singular component to ground changes no solution but by a constant.
-        for node in NullSpace::of(matrix).representatives() {
+        // Whatever rounding leaves outside the range drains there, and a light node would amplify it.
+        for node in NullSpace::of(matrix).heaviest_nodes(matrix) {
             let diagonal = &mut values[starts[node + 1] - 1];
             *diagonal = if *diagonal > 0.0 { 2.0 * *diagonal } else { 1.0 };
         }
@@ -63,11 +64,9 @@ impl<'a> Analysis<'a> {
     /// The factorisation, laid out for substitution on interleaved columns.
     pub(crate) fn factorise<T: Real>(self) -> Eliminated<T> {
         let n = self.matrix.size();
-        let (smallest, largest) = self.matrix.weight_range();
-        // faer finds each pivot by subtraction, which keeps no digit if the weights span sixteen
-        // decades. Our own elimination only adds, and is exact there, but is slower.
-        let factor = if largest <= 1e13 * smallest { self.numeric() } else { None };
-        let Some(factor) = factor else { return Eliminated::whole(self.matrix, Fill::Exact) };
+        let Some(factor) = self.numeric() else {
+            return Eliminated::whole(self.matrix, Fill::Exact);
+        };
 
         let order = self.symbolic.perm().map(|order| order.arrays().0);
         let node = |k: usize| order.map_or(k, |order| order[k]) as u32;
@@ -106,7 +105,8 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// faer's factor, unless rounding made a pivot negative.
+    /// faer's factor, unless rounding made a pivot negative. faer finds each pivot by subtraction,
+    /// which can cancel under wild weights. Our own elimination only adds, but is far slower.
     fn numeric(&self) -> Option<Vec<f64>> {
         let n = self.matrix.size();
         let pattern =

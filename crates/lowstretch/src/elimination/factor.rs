@@ -1,7 +1,23 @@
 //! The factor of one stage, and substitution with it.
 #![allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
 
-use crate::kernel::{Real, simd, with_width};
+use crate::kernel::{Real, keep_rolled, simd, with_width};
+
+/// Runs `$body` with the commonest degrees as constants, so that its inner loop is unrolled.
+macro_rules! with_degree {
+    ($degree:ident => $body:expr) => {
+        with_degree!($degree => $body, 1 2 3 4 5 6)
+    };
+    ($degree:ident => $body:expr, $($constant:literal)*) => {
+        match $degree as usize {
+            $($constant if W == 1 => {
+                let $degree = $constant;
+                $body
+            })*
+            $degree => $body,
+        }
+    };
+}
 
 /// The eliminations in one range, in their order. Ids are relative to the range's start.
 pub(super) struct Part<T> {
@@ -41,10 +57,9 @@ impl<T: Real> Part<T> {
     fn forward<const W: usize>(&self, v: &mut [[T; W]], rest: &mut [[T; W]]) {
         let mut entries = &self.entries[..];
         for &(degree, count) in &self.runs {
-            let (run, stride);
-            stride = degree as usize + 1;
-            (run, entries) = entries.split_at(stride * count as usize);
-            for column in run.chunks_exact(stride) {
+            let run;
+            (run, entries) = entries.split_at((degree as usize + 1) * count as usize);
+            with_degree!(degree => for column in run.chunks_exact(degree + 1) {
                 let demand = v[column[0].0 as usize];
                 for &(to, share) in &column[1..] {
                     let mut sum = v[to as usize];
@@ -52,8 +67,9 @@ impl<T: Real> Part<T> {
                         sum[c] += share * demand[c];
                     }
                     v[to as usize] = sum;
+                    keep_rolled();
                 }
-            }
+            })
         }
         for (rest, &node) in rest.iter_mut().zip(&self.survivors) {
             *rest = v[node as usize];
@@ -68,10 +84,10 @@ impl<T: Real> Part<T> {
         }
         let mut entries = &self.entries[..];
         for &(degree, count) in self.runs.iter().rev() {
-            let (run, stride);
-            stride = degree as usize + 1;
-            (entries, run) = entries.split_at(entries.len() - stride * count as usize);
-            for column in run.rchunks_exact(stride) {
+            let run;
+            (entries, run) =
+                entries.split_at(entries.len() - (degree as usize + 1) * count as usize);
+            with_degree!(degree => for column in run.rchunks_exact(degree + 1) {
                 let (node, inverse) = column[0];
                 let mut sum = v[node as usize];
                 for c in 0..W {
@@ -82,9 +98,10 @@ impl<T: Real> Part<T> {
                     for c in 0..W {
                         sum[c] += share * value[c];
                     }
+                    keep_rolled();
                 }
                 v[node as usize] = sum;
-            }
+            })
         }
     }
 }

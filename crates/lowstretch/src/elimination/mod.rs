@@ -156,7 +156,7 @@ fn range_length(rows: &Rows) -> usize {
     while ranges > 1 {
         let length = n.div_ceil(ranges);
         let leaves = |&i: &usize| rows.row(i).any(|(j, _)| j / length != i / length);
-        let tolerated = if ranges == 2 { 0.3 } else { 0.06 };
+        let tolerated = if ranges == 2 { 0.3 } else { 0.125 };
         if (sample().filter(leaves).count() as f64) < tolerated * 512.0 {
             return length;
         }

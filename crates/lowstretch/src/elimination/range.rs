@@ -1,5 +1,6 @@
 //! Elimination inside one range of nodes.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::Rule;
@@ -82,16 +83,18 @@ impl Workspace {
                 _ => break,
             };
             self.choose(&candidates, limit, round, &mut chosen, &mut touched);
-            for &(_, v) in &chosen {
+            for &(degree, v) in &chosen {
                 let pivot = self.remove(v, &mut star);
-                part.push(v, pivot, star.iter().map(|edge| (edge.to, edge.weight)));
-                let add = |u, v, weight| self.add_edge(u, v, weight);
                 match &mut rng {
-                    Some(rng) if star.len() > 2 => {
-                        clique::sampled(&mut star, pivot, &mut sums, rng, add)
+                    Some(rng) if degree > 2 => {
+                        star.sort_unstable_by_key(|edge| Reverse(edge.weight.to_bits()));
+                        clique::sampled(&star, pivot, &mut sums, rng, |u, edge| {
+                            self.add_edge(u, edge)
+                        });
                     }
-                    _ => clique::exact(&star, pivot, add),
+                    _ => clique::exact(&star, pivot, |u, edge| self.add_edge(u, edge)),
                 }
+                part.push(v, pivot, star.iter().map(|edge| (edge.to, edge.weight)));
             }
             if rule.max_degree.is_some() {
                 // Only a node whose neighbour went can have dropped to the limit.
@@ -116,8 +119,8 @@ impl Workspace {
                 inside &= range.contains(&j);
                 Edge { to: j.wrapping_sub(range.start) as u32, copies, weight }
             }));
-            let capacity = len + 2;
-            self.edges.extend([Edge::default(); 2]);
+            let capacity = len + 2 * copies;
+            self.edges.resize(start + capacity as usize, Edge::default());
             let state = if inside { State::Free } else { State::Frozen };
             let node = Node {
                 start,
@@ -226,11 +229,11 @@ impl Workspace {
     }
 
     #[inline]
-    fn add_edge(&mut self, u: u32, v: u32, weight: f64) {
+    fn add_edge(&mut self, u: u32, edge: Edge) {
         // Under heavy surplus, weights decay along a chain until they underflow.
-        if weight >= f64::MIN_POSITIVE {
-            self.push(u, Edge { to: v, copies: 1, weight });
-            self.push(v, Edge { to: u, copies: 1, weight });
+        if edge.weight >= f64::MIN_POSITIVE {
+            self.push(u, edge);
+            self.push(edge.to, Edge { to: u, ..edge });
         }
     }
 
@@ -244,11 +247,11 @@ impl Workspace {
         (node.len, node.degree, node.clean) = (node.len + 1, node.degree + 1, false);
     }
 
-    /// Cleans a full slab, and moves it to a larger one unless that freed a quarter of it.
+    /// Cleans a full slab, and moves it to a larger one unless that freed a third of it.
     fn make_room(&mut self, v: u32) {
         let row = self.clean(v);
         let node = &mut self.nodes[v as usize];
-        if 4 * node.len > 3 * node.capacity {
+        if 3 * node.len > 2 * node.capacity {
             (node.start, node.capacity) = (self.edges.len(), 2 * node.capacity);
             self.edges.extend_from_within(row);
             self.edges.resize(node.start + node.capacity as usize, Edge::default());

@@ -11,16 +11,22 @@ use crate::{Block, Graph, SddMatrix};
 #[test]
 fn the_expectation_of_a_sampled_clique_is_the_clique() {
     const TRIALS: usize = 40_000;
-    let weights = [0.5, 3.0, 1.0, 1.0, 7.0];
+    let weights = [7.0, 3.0, 1.0, 1.0, 0.5];
     let pivot = weights.iter().sum::<f64>() + 2.0;
     for copies in [1, 2] {
         let (mut mean, mut rng) = ([[0.0; 5]; 5], crate::random::stream(3, 0));
         for _ in 0..TRIALS {
-            let mut star: Vec<_> =
+            let star: Vec<_> =
                 (0..).zip(weights).map(|(to, weight)| Edge { to, copies, weight }).collect();
-            clique::sampled(&mut star, pivot, &mut Vec::new(), &mut rng, |u, v, weight| {
-                mean[u.min(v) as usize][u.max(v) as usize] += weight / TRIALS as f64;
-            });
+            clique::sampled(
+                &star,
+                pivot,
+                &mut Vec::new(),
+                &mut rng,
+                |u, Edge { to: v, weight, .. }| {
+                    mean[u.min(v) as usize][u.max(v) as usize] += weight / TRIALS as f64;
+                },
+            );
         }
         for (u, v) in (0..5).flat_map(|v| (0..v).map(move |u| (u, v))) {
             approx::assert_relative_eq!(

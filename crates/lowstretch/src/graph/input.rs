@@ -122,16 +122,17 @@ impl Graph {
 }
 
 impl Rows {
-    pub(crate) fn check_offsets(offsets: &[usize], entries: usize) -> Result<()> {
-        let fault = if offsets.first() != Some(&0) {
+    pub(crate) fn check_offsets(offsets: &[impl ToPrimitive], entries: usize) -> Result<()> {
+        let values = || offsets.iter().map(|offset| offset.to_i64().unwrap_or(i64::MAX));
+        let last = values().next_back().unwrap_or(0);
+        let fault = if values().next() != Some(0) {
             "the offsets must start with 0".to_string()
-        } else if let Some(row) = offsets.windows(2).position(|pair| pair[0] > pair[1]) {
+        } else if let Some(row) =
+            values().zip(values().skip(1)).position(|(start, end)| start > end)
+        {
             format!("row {row} ends before it starts")
-        } else if offsets[offsets.len() - 1] != entries {
-            format!(
-                "the offsets end at {}, but there are {entries} entries",
-                offsets[offsets.len() - 1]
-            )
+        } else if last != entries as i64 {
+            format!("the offsets end at {last}, but there are {entries} entries")
         } else {
             return check_node_count(offsets.len() - 1);
         };

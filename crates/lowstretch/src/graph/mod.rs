@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub(crate) use clusters::Clusters;
 pub use components::Components;
 pub(crate) use input::{check_node_count, node_index};
-pub(crate) use rows::{Rows, prefix_sums};
+pub(crate) use rows::{Rows, asymmetry, prefix_sums, split_at_offsets};
 
 /// Marks the absence of a node in an array of `u32` ids.
 pub(crate) const NONE: u32 = u32::MAX;

@@ -216,17 +216,28 @@ impl Rows {
         found.map_or(0.0, |k| self.weights.as_ref().map_or(1.0, |w| w[self.offsets[row] + k]))
     }
 
-    /// Whether the rows equal their transpose. A hash of each entry is added above the diagonal
-    /// and subtracted below it, which needs no search; an asymmetry slips by once in 2^64.
+    /// Whether the rows equal their transpose.
     pub(crate) fn is_symmetric(&self) -> bool {
-        let row_hash = |i: usize| {
-            self.row(i).fold(0u64, |sum, (j, weight)| {
-                let pair = (i.min(j) as u64) << 32 | i.max(j) as u64;
-                let hash = crate::random::mix(pair.rotate_left(17) ^ weight.to_bits(), pair);
-                sum.wrapping_add(if i < j { hash } else { hash.wrapping_neg() })
-            })
-        };
+        let row_sum =
+            |i: usize| self.row(i).fold(0u64, |sum, (j, w)| sum.wrapping_add(asymmetry(i, j, w)));
         let rows = (0..self.len()).into_par_iter().with_min_len(1024);
-        rows.map(row_hash).reduce(|| 0, u64::wrapping_add) == 0
+        rows.map(row_sum).reduce(|| 0, u64::wrapping_add) == 0
     }
+}
+
+/// A hash of an entry, which its mirror image cancels. Summing these tests symmetry without a
+/// search, and misses a fault once in 2^64.
+#[inline]
+pub(crate) fn asymmetry(row: usize, column: usize, weight: f64) -> u64 {
+    let pair = (row.min(column) as u64) << 32 | row.max(column) as u64;
+    let hash = crate::random::mix(pair.rotate_left(17) ^ weight.to_bits(), pair);
+    if row < column { hash } else { hash.wrapping_neg() }
+}
+
+/// Cuts `values` into the pieces between consecutive `offsets`, one for each task to fill.
+pub(crate) fn split_at_offsets<'a, T>(
+    mut values: &'a mut [T],
+    offsets: &[usize],
+) -> Vec<&'a mut [T]> {
+    offsets.windows(2).map_while(|ends| values.split_off_mut(..ends[1] - ends[0])).collect()
 }

@@ -6,6 +6,8 @@ use bytemuck::Pod;
 use num_traits::Float;
 
 use super::sweep::Merge;
+use super::{GRAIN, sweep, zeros};
+use crate::SddMatrix;
 
 /// The most columns in a vector: one cache line of `f32`.
 pub(crate) const LANES: usize = 16;
@@ -48,6 +50,20 @@ pub(crate) fn padded(rows: usize) -> usize {
     rows.next_multiple_of(LANES)
 }
 
+/// One value for each row, padded.
+pub(super) fn by_row<T: Real>(rows: usize, value: impl Fn(usize) -> f64 + Sync) -> Vec<T> {
+    let mut values = zeros::<T>(padded(rows));
+    sweep(0..rows, GRAIN, &mut values[..rows], &|span, values: &mut [T]| {
+        span.zip(values).for_each(|(i, slot)| *slot = T::of(value(i)));
+    });
+    values
+}
+
+/// The inverse of each diagonal entry, or zero for a row of zeros.
+pub(crate) fn inverse_diagonal<T: Real>(matrix: &SddMatrix) -> Vec<T> {
+    by_row(matrix.size(), |i| Some(matrix.diagonal(i)).filter(|&d| d > 0.0).map_or(0.0, f64::recip))
+}
+
 /// The narrowest width that holds this many columns.
 pub(crate) fn width_for(columns: usize) -> usize {
     match columns {
@@ -69,6 +85,13 @@ fn fold(lanes: Lanes, width: usize, combine: impl Fn(f64, f64) -> f64) -> Lanes 
 /// Each column's sum, from sums by lane.
 pub(super) fn totals(lanes: Lanes, width: usize) -> Lanes {
     fold(lanes, width, |a, b| a + b)
+}
+
+/// Ends the body of a loop over groups. The lanes of a group already fill a register, and without
+/// this the compiler vectorises across groups as well, with slow gathers and scatters.
+#[inline(always)]
+pub(crate) fn keep_rolled() {
+    std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
 }
 
 /// For each lane of group `group`, the value that `by_row` holds for its row.

@@ -7,7 +7,7 @@
 /// Compiles `$body` once for each instruction set, and runs the best that this processor has.
 macro_rules! simd {
     ($body:expr) => {
-        pulp::Arch::new().dispatch(
+        $crate::kernel::dispatch(
             #[inline(always)]
             || $body,
         )
@@ -41,12 +41,21 @@ mod sliced;
 mod sweep;
 pub(crate) mod vector;
 
-pub(crate) use lanes::{LANES, Lanes, Norms, Real, padded, width_for};
+pub(crate) use lanes::{
+    LANES, Lanes, Norms, Real, inverse_diagonal, keep_rolled, padded, width_for,
+};
 pub(crate) use memory::{Buffer, Scratch, ScratchPool, prefetch, zeros};
 pub(crate) use residual::residual;
 pub(crate) use sliced::Sliced;
-pub(crate) use sweep::{GRAIN, on_pool, sweep};
+pub(crate) use sweep::{GRAIN, join, on_pool, sweep};
 pub(crate) use {simd, with_width};
+
+/// The bound makes the closure `FnOnce` alone. Otherwise it is called through a shim that may not
+/// be inlined, and then it is compiled for the baseline instruction set only.
+#[inline(always)]
+pub(crate) fn dispatch<R>(body: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(body)
+}
 
 #[cfg(test)]
 mod tests;

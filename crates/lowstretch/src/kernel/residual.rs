@@ -1,67 +1,55 @@
 //! The residual in full precision, on which every status rests.
 
-use super::{GRAIN, Norms, prefetch, sweep};
+use super::lanes::keep_rolled;
+use super::memory::prefetch_row;
+use super::{GRAIN, sweep};
 use crate::SddMatrix;
 
-/// `r = b - A x` for a matrix without positive off-diagonals. Returns the size of `r`.
-/// `None` stands for an `x` of zeros.
-pub(crate) fn residual(
-    matrix: &SddMatrix,
-    b: &[f64],
-    x: Option<&[f64]>,
-    r: &mut [f64],
-    width: usize,
-) -> Norms {
+/// `r = b - A x` for a matrix without positive off-diagonals.
+pub(crate) fn residual(matrix: &SddMatrix, b: &[f64], x: &[f64], r: &mut [f64], width: usize) {
     let len = matrix.size() * width;
-    let grain = (GRAIN * matrix.size() / (matrix.nonzeros() + 1)).max(16) * width;
-    let norms = sweep(
-        0..len,
-        grain,
-        &mut r[..len],
-        &|span, r: &mut [f64]| with_width!(width, W => simd!(rows::<W>(matrix, span.start / W, &b[span], x, r))),
-    );
-    norms.folded(width)
+    let grain = (4 * GRAIN * matrix.size() / (matrix.nonzeros() + 1)).max(16) * width;
+    sweep(0..len, grain, &mut r[..len], &|span, r: &mut [f64]| {
+        with_width!(width, W => {
+            let (first, b) = (span.start / W, b[span].as_chunks::<W>().0);
+            let (x, r) = (x.as_chunks().0, r.as_chunks_mut().0);
+            match matrix.rows().weights.as_deref() {
+                Some(weights) => simd!(rows(matrix, |k| weights[k], first, b, x, r)),
+                None => simd!(rows(matrix, |_| 1.0, first, b, x, r)),
+            }
+        })
+    });
 }
 
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
 fn rows<const W: usize>(
     matrix: &SddMatrix,
+    weight: impl Fn(usize) -> f64,
     first: usize,
-    b: &[f64],
-    x: Option<&[f64]>,
-    r: &mut [f64],
-) -> Norms {
-    const AHEAD: usize = 24;
-    let (rows, mut norms) = (matrix.rows(), Norms::default());
-    let pairs = r.as_chunks_mut::<W>().0.iter_mut().zip(b.as_chunks::<W>().0);
-    for (i, (r, b)) in (first..).zip(pairs) {
+    b: &[[f64; W]],
+    x: &[[f64; W]],
+    r: &mut [[f64; W]],
+) {
+    const AHEAD: usize = 48;
+    let columns = &matrix.rows().columns[..];
+    let rows =
+        matrix.rows().offsets[first..].windows(2).zip(&matrix.surplus()[first..]).zip(&x[first..]);
+    for ((r, &b), ((span, &surplus), &own)) in r.iter_mut().zip(b).zip(rows) {
         let mut sums = [0.0; W];
-        if let Some(flat) = x {
-            let x = flat.as_chunks::<W>().0;
-            let own = x[i];
+        for (k, &j) in (span[0]..).zip(&columns[span[0]..span[1]]) {
+            if let Some(&later) = columns.get(k + AHEAD) {
+                prefetch_row(x, later as usize);
+            }
+            let (weight, other) = (weight(k), x[j as usize]);
             for c in 0..W {
-                sums[c] = matrix.surplus()[i] * own[c];
+                sums[c] += weight * (own[c] - other[c]);
             }
-            for (k, (j, weight)) in (rows.offsets[i]..).zip(rows.row(i)) {
-                if W > 1
-                    && let Some(&later) = rows.columns.get(k + AHEAD)
-                {
-                    (0..W).step_by(8).for_each(|c| prefetch(flat, later as usize * W + c));
-                }
-                let other = x[j];
-                for c in 0..W {
-                    sums[c] += weight * (own[c] - other[c]);
-                }
-            }
+            keep_rolled();
         }
-        let diagonal = matrix.diagonal(i);
-        let inverse = if diagonal > 0.0 { diagonal.recip() } else { 0.0 };
         for c in 0..W {
-            sums[c] = b[c] - sums[c];
-            norms.add(c, sums[c], inverse);
+            sums[c] = b[c] - (surplus * own[c] + sums[c]);
         }
         *r = sums;
     }
-    norms
 }

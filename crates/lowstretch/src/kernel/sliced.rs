@@ -10,8 +10,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::lanes::{by_row, inverse_diagonal, keep_rolled};
+use super::memory::{prefetch_once, prefetch_row};
 use super::sweep::Merge;
-use super::{Buffer, GRAIN, LANES, Real, padded, prefetch, sweep, zeros};
+use super::{Buffer, GRAIN, LANES, Real, padded, sweep, zeros};
 use crate::SddMatrix;
 use crate::graph::Rows;
 
@@ -83,16 +85,9 @@ impl<T: Real> Sliced<T> {
             Buffer::zeros(if rows.weights.is_some() { first_step * HEIGHT } else { 0 });
         fill(rows, &windows, 0, &mut columns, &mut weights);
 
-        let by_row = |value: &(dyn Fn(usize) -> f64 + Sync)| {
-            let mut values = zeros::<T>(padded(size));
-            let slots = values[..size].par_iter_mut().with_min_len(GRAIN).enumerate();
-            slots.for_each(|(i, slot)| *slot = T::of(value(i)));
-            values
-        };
         let surplus =
-            if matrix.is_laplacian() { Vec::new() } else { by_row(&|i| matrix.surplus()[i]) };
-        let inverse_diagonal =
-            by_row(&|i| Some(matrix.diagonal(i)).filter(|&d| d > 0.0).map_or(0.0, f64::recip));
+            if matrix.is_laplacian() { Vec::new() } else { by_row(size, |i| matrix.surplus()[i]) };
+        let inverse_diagonal = inverse_diagonal(matrix);
         Self { size, windows, columns, weights, surplus, inverse_diagonal }
     }
 
@@ -125,11 +120,18 @@ impl<T: Real> Sliced<T> {
         let grain = (4 * GRAIN * self.windows.len() / (work + 1)).max(1) * piece;
         sweep(0..padded(self.size) * width, grain, out, &|span, out: &mut [T]| {
             #[repr(align(64))]
-            struct Aligned<T>([T; WINDOW * LANES]);
-            let mut sums = Aligned([T::zero(); WINDOW * LANES]);
+            struct Aligned<A>(A);
+            let (mut narrow, mut wide);
+            let sums: &mut [T] = if width == 1 {
+                narrow = Aligned([T::zero(); WINDOW]);
+                &mut narrow.0
+            } else {
+                wide = Aligned([T::zero(); WINDOW * LANES]);
+                &mut wide.0
+            };
             let pieces = span.step_by(piece).zip(out.chunks_mut(piece));
             pieces.fold(R::default(), |result, (start, out)| {
-                let sums = &mut sums.0[..out.len()];
+                let sums = &mut sums[..out.len()];
                 self.window(start / piece, x, width, sums);
                 result.merge(finish(start..start + sums.len(), sums, out))
             })
@@ -138,10 +140,13 @@ impl<T: Real> Sliced<T> {
 
     #[inline(never)]
     fn window(&self, index: usize, x: &[T], width: usize, sums: &mut [T]) {
-        with_width!(width, W => if self.weights.is_empty() {
-            simd!(self.window_of::<W, false>(index, x.as_chunks().0, sums.as_chunks_mut().0))
-        } else {
-            simd!(self.window_of::<W, true>(index, x.as_chunks().0, sums.as_chunks_mut().0))
+        with_width!(width, W => {
+            let (x, sums) = (x.as_chunks::<W>().0, sums.as_chunks_mut::<W>().0);
+            if self.weights.is_empty() {
+                simd!(self.window_of::<W, false>(index, x, sums))
+            } else {
+                simd!(self.window_of::<W, true>(index, x, sums))
+            }
         })
     }
 
@@ -152,72 +157,136 @@ impl<T: Real> Sliced<T> {
         x: &[[T; W]],
         sums: &mut [[T; W]],
     ) {
-        /// How many entries ahead a block's rows are fetched.
-        const AHEAD: usize = 64;
         assert!(x.len() >= self.size);
-        // SAFETY: `fill` stores only columns below `size`, and `x` has that many rows.
-        let gather = |column: u32| unsafe { *x.get_unchecked(column as usize) };
-
         let window = &self.windows[index];
-        let own_rows = &x[index * WINDOW..][..sums.len()];
+        let own = &x[index * WINDOW..][..sums.len()];
         if self.surplus.is_empty() {
             sums.fill([T::zero(); W]);
         } else {
-            let surplus = &self.surplus[index * WINDOW..];
-            for ((sum, own), &surplus) in sums.iter_mut().zip(own_rows).zip(surplus) {
+            for ((sum, own), &surplus) in
+                sums.iter_mut().zip(own).zip(&self.surplus[index * WINDOW..])
+            {
+                let mut scaled = *own;
                 for c in 0..W {
-                    sum[c] = surplus * own[c];
+                    scaled[c] = surplus * scaled[c];
+                }
+                *sum = scaled;
+                if W > 1 {
+                    keep_rolled();
                 }
             }
         }
-        let weights = self.weights.as_chunks::<HEIGHT>().0;
-        let (mut at, mut step) = (window.first_column, window.first_step);
+        let mut columns = &self.columns[window.first_column..];
+        let mut weights =
+            if WEIGHTED { &self.weights.as_chunks().0[window.first_step..] } else { &[] };
         for slice in &window.slices {
-            let stored = &self.columns[at..at + slice.stored_columns()];
-            let mut total = [[T::zero(); W]; HEIGHT];
-            let mut own = [[T::zero(); W]; HEIGHT];
-            let mut add = |own: &[[T; W]; HEIGHT], other: &[[T; W]; HEIGHT]| {
-                let weight = if WEIGHTED { weights[step] } else { [T::one(); HEIGHT] };
-                for l in 0..HEIGHT {
-                    for c in 0..W {
-                        total[l][c] += weight[l] * (own[l][c] - other[l][c]);
-                    }
-                }
-                step += 1;
-            };
-            let first = usize::from(slice.rows[0]);
-            if slice.shape == Shape::Band {
-                own.copy_from_slice(&own_rows[first..first + HEIGHT]);
-                for &column in stored {
-                    add(&own, &x[column as usize..][..HEIGHT].as_chunks().0[0]);
-                }
-                let sums = sums[first..first + HEIGHT].as_flattened_mut();
-                sums.iter_mut().zip(total.as_flattened()).for_each(|(sum, &add)| *sum += add);
+            let (stored, values);
+            (stored, columns) = columns.split_at(slice.stored_columns());
+            (values, weights) = weights.split_at(if WEIGHTED { slice.steps as usize } else { 0 });
+            let entries = Entries::<T, WEIGHTED> { slice, columns: stored, weights: values };
+            if W == 1 {
+                entries.add_to_column(
+                    x.as_flattened(),
+                    own.as_flattened(),
+                    sums.as_flattened_mut(),
+                );
             } else {
-                for l in 0..HEIGHT {
-                    own[l] = own_rows[usize::from(slice.rows[l])];
-                }
-                for (k, columns) in stored.as_chunks::<HEIGHT>().0.iter().enumerate() {
-                    let later = at + k * HEIGHT + AHEAD;
-                    if W > 1
-                        && let Some(later) = self.columns.get(later..later + HEIGHT)
-                    {
-                        later.iter().for_each(|&column| prefetch(x, column as usize));
-                    }
-                    let mut other = [[T::zero(); W]; HEIGHT];
-                    for l in 0..HEIGHT {
-                        other[l] = gather(columns[l]);
-                    }
-                    add(&own, &other);
-                }
-                for l in 0..HEIGHT {
-                    let sum = &mut sums[usize::from(slice.rows[l])];
-                    for c in 0..W {
-                        sum[c] += total[l][c];
-                    }
-                }
+                entries.add_to_block(x, own, sums, columns);
             }
-            at += stored.len();
+        }
+    }
+}
+
+/// The entries of one slice. Whoever multiplies by them has checked that `x` has all its rows.
+struct Entries<'a, T, const WEIGHTED: bool> {
+    slice: &'a Slice,
+    columns: &'a [u32],
+    weights: &'a [[T; HEIGHT]],
+}
+
+impl<T: Real, const WEIGHTED: bool> Entries<'_, T, WEIGHTED> {
+    #[inline(always)]
+    fn weights(&self, step: usize) -> [T; HEIGHT] {
+        if WEIGHTED { self.weights[step] } else { [T::one(); HEIGHT] }
+    }
+
+    #[inline(always)]
+    fn gather<V: Copy>(x: &[V], column: u32) -> V {
+        // SAFETY: `fill` stores only columns below `size`, and `window_of` saw that many rows in `x`.
+        unsafe { *x.get_unchecked(column as usize) }
+    }
+
+    /// For one column, the eight rows are the lanes of a register.
+    #[inline(always)]
+    fn add_to_column(&self, x: &[T], own: &[T], sums: &mut [T]) {
+        let (rows, mut total) = (self.slice.rows.map(usize::from), [T::zero(); HEIGHT]);
+        if self.slice.shape == Shape::Band {
+            let run = |values: &[T], first: usize| {
+                values[first..first + HEIGHT].as_chunks::<HEIGHT>().0[0]
+            };
+            let own = run(own, rows[0]);
+            total = run(sums, rows[0]);
+            for (step, &column) in self.columns.iter().enumerate() {
+                let (weights, other) = (self.weights(step), run(x, column as usize));
+                for l in 0..HEIGHT {
+                    total[l] += weights[l] * (own[l] - other[l]);
+                }
+                keep_rolled();
+            }
+            return sums[rows[0]..rows[0] + HEIGHT].copy_from_slice(&total);
+        }
+        let mut values = [T::zero(); HEIGHT];
+        for l in 0..HEIGHT {
+            values[l] = own[rows[l]];
+        }
+        for (step, columns) in self.columns.as_chunks::<HEIGHT>().0.iter().enumerate() {
+            // The entries stream past once, and must not evict `x`.
+            prefetch_once(self.columns, step * HEIGHT + 256);
+            let weights = self.weights(step);
+            for l in 0..HEIGHT {
+                total[l] += weights[l] * (values[l] - Self::gather(x, columns[l]));
+            }
+            keep_rolled();
+        }
+        if self.slice.shape == Shape::Long {
+            return sums[rows[0]] += total.into_iter().fold(T::zero(), T::add);
+        }
+        for l in 0..HEIGHT {
+            sums[rows[l]] += total[l];
+        }
+    }
+
+    /// For a block, the columns are the lanes. The rows of `x` that the `following` entries need are
+    /// fetched meanwhile.
+    #[inline(always)]
+    fn add_to_block<const W: usize>(
+        &self,
+        x: &[[T; W]],
+        own: &[[T; W]],
+        sums: &mut [[T; W]],
+        following: &[u32],
+    ) {
+        let (band, mut following) = (self.slice.shape == Shape::Band, following.iter());
+        for l in 0..HEIGHT {
+            let row = usize::from(self.slice.rows[l]);
+            let (own, mut total) = (own[row], sums[row]);
+            for step in 0..self.slice.steps as usize {
+                let column = if band {
+                    self.columns[step] + l as u32
+                } else {
+                    self.columns[step * HEIGHT + l]
+                };
+                if let Some(&later) = following.next() {
+                    prefetch_row(x, later as usize);
+                }
+                let weight = if WEIGHTED { self.weights[step][l] } else { T::one() };
+                let other = Self::gather(x, column);
+                for c in 0..W {
+                    total[c] += weight * (own[c] - other[c]);
+                }
+                keep_rolled();
+            }
+            sums[row] = total;
         }
     }
 }

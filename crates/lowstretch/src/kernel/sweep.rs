@@ -41,6 +41,15 @@ pub(crate) fn on_pool<R: Send>(size: usize, work: impl FnOnce() -> R + Send) -> 
     if size > GRAIN { rayon::scope(|_| work()) } else { work() }
 }
 
+/// Runs two jobs, side by side if they are large enough to repay waking a thread.
+pub(crate) fn join<A: Send, B: Send>(
+    size: usize,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if size > GRAIN { rayon::join(a, b) } else { (a(), b()) }
+}
+
 impl Split for () {
     fn split(self, _: usize) -> (Self, Self) {
         ((), ())

@@ -38,8 +38,8 @@ fn check<T: Real>(matrix: &SddMatrix, width: usize, tolerance: f64) {
     assert!((energy[width - 1] - last).abs() <= tolerance * (1.0 + last));
 
     let mut r = vec![f64::NAN; n * width];
-    let norms = residual(matrix, expected.as_slice(), Some(x.as_slice()), &mut r, width);
-    assert!(r.iter().all(|r| r.abs() < 1e-10) && norms.squared[0] < 1e-18);
+    residual(matrix, expected.as_slice(), x.as_slice(), &mut r, width);
+    assert!(r.iter().all(|r| r.abs() < 1e-10));
 }
 
 #[test]

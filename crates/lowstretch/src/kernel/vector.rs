@@ -1,7 +1,7 @@
 //! Fused passes over interleaved vectors. Sums are taken in `f64` whatever the precision.
 #![allow(clippy::needless_range_loop, reason = "loops over lanes become single instructions")]
 
-use super::lanes::{spread, totals};
+use super::lanes::{keep_rolled, spread, totals};
 use super::{GRAIN, LANES, Lanes, Norms, Real, Sliced, sweep};
 
 #[inline(always)]
@@ -21,6 +21,7 @@ fn lane_products<T: Real>(a: &[T], b: &[T]) -> Lanes {
         for l in 0..LANES {
             sums[l] += a[l].wide() * b[l].wide();
         }
+        keep_rolled();
     }
     sums
 }
@@ -51,15 +52,20 @@ pub(crate) fn sum(a: &[f64], width: usize) -> Lanes {
 pub(crate) fn update<A: Real, T: Real>(
     out: &mut [T],
     a: &[A],
-    f: impl Fn(T, A, usize) -> T + Sync,
+    f: impl Fn(T, A, usize) -> T + Sync + Copy,
 ) {
     sweep(0..out.len(), GRAIN, out, &|span, out: &mut [T]| {
-        simd!(for (out, a) in groups_mut(out).iter_mut().zip(groups(&a[span])) {
-            let (mut new, a) = (*out, *a);
-            for l in 0..LANES {
-                new[l] = f(new[l], a[l], l);
+        simd!({
+            // A local copy, which the compiler can keep in registers.
+            let f = f;
+            for (out, a) in groups_mut(out).iter_mut().zip(groups(&a[span])) {
+                let (mut new, a) = (*out, *a);
+                for l in 0..LANES {
+                    new[l] = f(new[l], a[l], l);
+                }
+                *out = new;
+                keep_rolled();
             }
-            *out = new;
         })
     });
 }
@@ -70,7 +76,7 @@ pub(crate) fn update_scaled<T: Real>(
     a: &[T],
     by_row: &[T],
     width: usize,
-    f: impl Fn(T, T, usize) -> T + Sync,
+    f: impl Fn(T, T, usize) -> T + Sync + Copy,
 ) {
     sweep(0..out.len(), GRAIN, out, &|span, out: &mut [T]| {
         let by_row = &by_row[span.start / width..];
@@ -81,6 +87,7 @@ pub(crate) fn update_scaled<T: Real>(
                 new[l] = f(new[l], a[l] * scale[l], l);
             }
             *out = new;
+            keep_rolled();
         }))
     });
 }
@@ -95,25 +102,18 @@ pub(crate) fn copy<A: Real, T: Real>(out: &mut [T], a: &[A]) {
     update(out, a, |_, a, _| T::of(a.wide()));
 }
 
-/// Copies the residual `from` to `r`, changing the precision, and returns its size.
-pub(crate) fn load<T: Real>(
-    r: &mut [T],
-    from: &[f64],
-    inverse_diagonal: &[T],
-    width: usize,
-) -> Norms {
-    let norms = sweep(0..r.len(), GRAIN, r, &|span, r: &mut [T]| {
+/// The size of a residual.
+pub(crate) fn norms<T: Real>(r: &[T], inverse_diagonal: &[T], width: usize) -> Norms {
+    let norms = sweep(0..r.len(), GRAIN, (), &|span, ()| {
         let inverse_diagonal = &inverse_diagonal[span.start / width..];
-        let pairs = groups_mut(r).iter_mut().zip(groups(&from[span])).enumerate();
         with_width!(width, W => simd!({
             let mut norms = Norms::default();
-            for (group, (r, from)) in pairs {
-                let (mut new, from, scale) = (*r, *from, spread::<T, W>(inverse_diagonal, group));
+            for (group, r) in groups(&r[span]).iter().enumerate() {
+                let scale = spread::<T, W>(inverse_diagonal, group);
                 for l in 0..LANES {
-                    new[l] = T::of(from[l]);
-                    norms.add(l, from[l], scale[l].wide());
+                    norms.add(l, r[l].wide(), scale[l].wide());
                 }
-                *r = new;
+                keep_rolled();
             }
             norms
         }))
@@ -145,6 +145,7 @@ pub(crate) fn advance<T: Real>(
                     norms.add(l, next, scale[l].wide());
                 }
                 (*x, *r) = (new_x, new_r);
+                keep_rolled();
             }
             norms
         }))
@@ -191,6 +192,7 @@ impl<T: Real> Sliced<T> {
                     new[l] += damping * scale[l] * (b[l] - product[l]);
                 }
                 *out = new;
+                keep_rolled();
             }))
         })
     }

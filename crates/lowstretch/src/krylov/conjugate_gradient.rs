@@ -67,10 +67,13 @@ impl<'a, T: Real> ConjugateGradient<'a, T> {
         ratio(&rz.unwrap_or(pr), &pq)
     }
 
-    /// `p = z + beta p`. Where `beta` is zero, `p` may hold anything.
-    fn turn(beta: Lanes) -> impl Fn(T, T, usize) -> T + Sync {
+    /// `p = z + beta p`. Where `beta` is zero, `p` may hold anything, even NaN.
+    fn turn(beta: Lanes) -> impl Fn(T, T, usize) -> T + Sync + Copy {
         let beta = beta.map(T::of);
-        move |p, z, l| if beta[l] == T::zero() { z } else { z + beta[l] * p }
+        move |p, z, l| {
+            let kept = beta[l] * p;
+            z + if kept.is_nan() { T::zero() } else { kept }
+        }
     }
 
     /// One iteration on the `active` lanes. `norms` is the size of `r`, before and after.
@@ -113,13 +116,13 @@ impl<T: Real> Inverse<T> for FlexibleCg<T> {
             let residual = if step == 0 { b } else { &r };
             let alpha = cg.next_direction(residual, &[0.0; LANES], scratch).map(T::of);
             if step == 0 {
-                vector::update(x, &cg.p, |_, p, l| alpha[l] * p);
+                vector::update(x, &cg.p, move |_, p, l| alpha[l] * p);
                 vector::copy(&mut r, b);
             } else {
-                vector::update(x, &cg.p, |x, p, l| x + alpha[l] * p);
+                vector::update(x, &cg.p, move |x, p, l| x + alpha[l] * p);
             }
             if step + 1 < self.steps {
-                vector::update(&mut r, &cg.q, |r, q, l| r - alpha[l] * q);
+                vector::update(&mut r, &cg.q, move |r, q, l| r - alpha[l] * q);
             }
         }
         scratch.give([r]);

@@ -59,15 +59,27 @@ pub(super) fn order(graph: &Graph) -> Vec<u32> {
     search.queue
 }
 
-/// Whether most balls of a few thousand nodes are mostly frontier, as in an expander or a social
-/// graph and unlike in a mesh or a road network.
-pub(crate) fn expands(graph: &Graph) -> bool {
-    const BALLS: usize = 5;
-    let size = (graph.node_count() / 8).clamp(1, 4096);
-    let is_mostly_frontier = |&start: &usize| {
+/// The share of a ball of `size` nodes that is still its frontier: the median over a few balls.
+fn frontier_share(graph: &Graph, size: usize) -> f64 {
+    let size = size.min(graph.node_count() / 8).max(1);
+    let frontier = |start: usize| {
         let mut search = Search::new(graph, size);
         search.run(start);
-        (search.len - search.head) as f64 > 0.45 * size as f64
+        search.len - search.head
     };
-    2 * crate::random::sample(graph.node_count(), BALLS).filter(is_mostly_frontier).count() > BALLS
+    let mut frontiers: Vec<usize> =
+        crate::random::sample(graph.node_count(), 7).map(frontier).collect();
+    frontiers.sort_unstable();
+    frontiers.get(frontiers.len() / 2).map_or(0.0, |&median| median as f64 / size as f64)
+}
+
+/// Whether large balls are mostly frontier, as in an expander or a social graph and unlike in a
+/// mesh or a road network.
+pub(crate) fn expands(graph: &Graph) -> bool {
+    frontier_share(graph, 4096) > 0.45
+}
+
+/// Whether small balls grow no faster than in the plane, so that elimination causes little fill.
+pub(crate) fn is_flat(graph: &Graph) -> bool {
+    frontier_share(graph, 256) < 0.35
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::Graph;
 use crate::graph::Rows;
-use crate::kernel::{GRAIN, simd, zeros};
+use crate::kernel::{GRAIN, prefetch, simd, zeros};
 
 const MAX_ROUNDS: usize = 6;
 /// A round updates the labels in this many batches. Within a batch all nodes read the same labels,
@@ -19,7 +19,7 @@ const AGREEMENT: f64 = 0.55;
 pub(super) fn order(graph: &Graph) -> Vec<u32> {
     let n = graph.node_count();
     let mut labels = busiest_neighbours(graph);
-    let voters: usize = (0..n).map(|node| voters(graph, node).len()).sum();
+    let ballots: usize = (0..n).map(|node| voters(graph, node).len()).sum();
     let batch = n.div_ceil(BATCHES);
     let (mut next, mut last_agreement) = (vec![0; batch], 0.0);
     for _ in 0..MAX_ROUNDS {
@@ -30,6 +30,8 @@ pub(super) fn order(graph: &Graph) -> Vec<u32> {
                 simd!({
                     let mut agreeing = 0;
                     for (node, next) in (first + piece * 1024..).zip(next) {
+                        let later = voters(graph, (node + 4).min(n - 1));
+                        later.iter().for_each(|&voter| prefetch(&labels, voter as usize));
                         let (label, votes) = vote(graph, node, &labels);
                         (*next, agreeing) = (label, agreeing + votes);
                     }
@@ -39,7 +41,7 @@ pub(super) fn order(graph: &Graph) -> Vec<u32> {
             agreeing += pieces.sum::<usize>();
             labels[first..first + next.len()].copy_from_slice(next);
         }
-        let agreement = agreeing as f64 / voters as f64;
+        let agreement = agreeing as f64 / ballots as f64;
         if agreement > AGREEMENT || agreement < 1.1 * last_agreement {
             break;
         }

@@ -5,7 +5,7 @@ mod clusters;
 
 use rayon::prelude::*;
 
-pub(crate) use breadth_first::expands;
+pub(crate) use breadth_first::{expands, is_flat};
 
 use crate::graph::{Rows, prefix_sums};
 use crate::kernel::{GRAIN, prefetch, zeros};

@@ -101,7 +101,8 @@ struct Running<'a, T: Real> {
 impl<T: Real> Iteration for Running<'_, T> {
     fn load(&mut self, residual: &[f64]) -> Norms {
         let inverse_diagonal = self.engine.product.inverse_diagonal();
-        self.norms = vector::load(&mut self.r, residual, inverse_diagonal, self.width);
+        vector::copy(&mut self.r, residual);
+        self.norms = vector::norms(&self.r, inverse_diagonal, self.width);
         self.norms
     }
 

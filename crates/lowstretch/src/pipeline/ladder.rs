@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::columns::Columns;
 use super::engine::{self, Engine};
 use super::refinement::{self, Verdict};
-use super::system::System;
+use super::system::{System, lazily};
 use super::{Method, Preparation};
 use crate::kernel::LANES;
 use crate::{Block, ColumnOutcome, Error, Level, Outcome, Result, SddMatrix, Status, Stop};
@@ -93,18 +93,20 @@ impl Rung {
         columns: usize,
         previous: Option<&Setup>,
     ) -> Result<Setup> {
-        let system =
-            System::new(matrix, self.preparation, columns, previous.map(|setup| &setup.system));
-        let reusable = previous.filter(|previous| {
-            self.tolerates_drift
-                && drifts_little(&previous.basis, matrix)
-                && previous.system.core.rows().first_difference(system.core.rows()).is_none()
-        });
-        let (engine, basis) = match reusable {
-            Some(previous) => (previous.engine.with_matrix(&system.core), previous.basis.clone()),
-            None => ((self.build)(&system.core)?, matrix.clone()),
+        let engine_for = |core: &SddMatrix| {
+            let reusable = previous.filter(|previous| {
+                self.tolerates_drift
+                    && drifts_little(&previous.basis, matrix)
+                    && previous.system.core.rows().first_difference(core.rows()).is_none()
+            });
+            match reusable {
+                Some(previous) => Ok((previous.engine.with_matrix(core), previous.basis.clone())),
+                None => (self.build)(core).map(|engine| (engine, matrix.clone())),
+            }
         };
-        Ok(Setup { system, engine, basis })
+        let old = previous.map(|setup| &setup.system);
+        let (system, built) = System::new(matrix, self.preparation, columns, old, engine_for);
+        built.map(|(engine, basis)| Setup { system, engine, basis })
     }
 }
 
@@ -151,16 +153,11 @@ impl Ladder {
 
     fn setup(&self, index: usize, previous: Option<&Setup>) -> Result<Option<&Setup>> {
         let rung = &self.rungs[index];
-        if let Some(setup) = rung.setup.get() {
-            return Ok(setup.as_ref());
-        }
-        // Built outside the lock: a thread that waited on it could be holding work that the
-        // builder needs. Two solves may both build it, and they build the same thing.
-        let setup = match rung.set_up(&self.matrix, self.columns, previous) {
-            Err(Error::FactorTooLarge { .. }) if index + 1 < self.rungs.len() => None,
-            other => Some(other?),
+        let build = || match rung.set_up(&self.matrix, self.columns, previous) {
+            Err(Error::FactorTooLarge { .. }) if index + 1 < self.rungs.len() => Ok(None),
+            other => other.map(Some),
         };
-        Ok(rung.setup.get_or_init(|| setup).as_ref())
+        lazily(&rung.setup, build).map(Option::as_ref)
     }
 
     /// Solves, given the largest magnitude in each column of `b` and of the start.

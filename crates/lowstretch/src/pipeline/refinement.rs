@@ -5,12 +5,16 @@
 //! recomputed residual ever decides a status.
 
 use super::columns::Columns;
-use super::energy::TreeFlow;
+
 use super::engine::{Engine, Iteration};
 use super::progress::Forecast;
 use super::system::System;
 use crate::kernel::{self, Buffer, LANES, Lanes, Norms, Scratch, vector};
 use crate::{Block, ColumnOutcome, Norm, Result, Status, Stop};
+
+/// Within this factor of the trusted reduction, a residual that rises is recomputed at once. Under
+/// wild weights, rounding outside the range of the matrix can mislead an inner iteration that early.
+const SUSPECT: f64 = 50.0;
 
 /// How a method's turn ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -158,22 +162,22 @@ impl Job<'_> {
         let (system, width) = (self.system, self.columns.width);
         if warm {
             system.null_space.project(&mut state.x, width);
+            kernel::residual(&system.matrix, &state.b, &state.x, &mut state.r, width);
+        } else {
+            vector::copy(&mut state.r, &state.b);
         }
-        let x = warm.then_some(&state.x[..]);
-        let norms = kernel::residual(&system.matrix, &state.b, x, &mut state.r, width);
+        let norms = match self.stop.norm() {
+            Norm::Residual => {
+                Norms { squared: vector::dot(&state.r, &state.r, width), ..Norms::default() }
+            }
+            _ => vector::norms(&state.r, system.inverse_diagonal(), width),
+        };
         if warm {
             // Rounding leaves a part outside the range, on which the iteration would diverge.
             system.null_space.project(&mut state.r, width);
         }
-        let energy = match (self.stop.norm(), system.tree_flow.get()) {
-            (Norm::Energy, Some(flow)) => Some(flow),
-            (Norm::Energy, None) => {
-                let flow = TreeFlow::new(&system.matrix)?;
-                Some(system.tree_flow.get_or_init(|| flow))
-            }
-            _ => None,
-        };
-        let energy = energy.map(|flow| flow.relative_error(&state.b, &state.x, &state.r, width));
+        let flow = (self.stop.norm() == Norm::Energy).then(|| system.tree_flow()).transpose()?;
+        let energy = flow.map(|flow| flow.relative_error(&state.b, &state.x, &state.r, width));
         for (c, track) in state.tracks.iter_mut().enumerate() {
             track.seen = self.seen(&norms, c);
             track.measured = match (norms.squared[c], energy) {
@@ -235,6 +239,11 @@ impl Job<'_> {
                 active[c] = track.believed > goal(track).max(trusted * track.measured);
             }
         }
+        let start = (0..tracks.len())
+            .filter(|&c| active[c])
+            .map(|c| tracks[c].measured)
+            .fold(0.0, f64::max);
+        let mut lowest = f64::INFINITY;
         while (0..tracks.len())
             .any(|c| active[c] && tracks[c].believed > trusted * tracks[c].measured)
         {
@@ -264,7 +273,10 @@ impl Job<'_> {
                 return Some(Halt::TooSlow);
             } else if forecast.is_stuck(self.system.core.size()) {
                 return Some(Halt::Stuck);
+            } else if worst > lowest && worst < SUSPECT * trusted * start {
+                break;
             }
+            lowest = lowest.min(worst);
         }
         None
     }

@@ -1,12 +1,14 @@
 //! Matrices from the caller's data, validated.
 
+use std::sync::Arc;
+
 use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
 use super::SddMatrix;
-use crate::graph::{Rows, check_node_count, node_index, prefix_sums};
-use crate::kernel::zeros;
-use crate::{Error, Result};
+use crate::graph::{Rows, asymmetry, check_node_count, node_index, split_at_offsets};
+use crate::kernel::{GRAIN, on_pool, simd, zeros};
+use crate::{Error, Graph, Result};
 
 /// A row may fall short of dominance by this share of its diagonal: printing a dominant row with
 /// six significant digits can lose that much.
@@ -35,131 +37,177 @@ impl SddMatrix {
         let entries: Vec<_> = entries.into_iter().map(checked).collect::<Result<_>>()?;
         let rows = Rows::bucket(size, true, entries.iter().copied());
         drop(entries);
-        Self::from_checked_offsets(&rows.offsets, &rows.columns, &rows.weights.unwrap_or_default())
+        Self::from_csr(&rows.offsets, &rows.columns, &rows.weights.unwrap_or_default())
     }
 
     /// A matrix from compressed sparse rows of both triangles, under the rules of
     /// [`from_triplets`](Self::from_triplets). Rows may be unsorted.
-    pub fn from_csr<O: ToPrimitive, I: ToPrimitive + Copy + Sync>(
+    pub fn from_csr<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync>(
         offsets: &[O],
         columns: &[I],
         values: &[f64],
     ) -> Result<Self> {
-        let mut converted = zeros::<usize>(offsets.len());
-        for (row, (to, from)) in converted.iter_mut().zip(offsets).enumerate() {
-            let negative = || Error::MalformedRows(format!("the offset of row {row} is negative"));
-            *to = from.to_usize().ok_or_else(negative)?;
-        }
-        Rows::check_offsets(&converted, columns.len())?;
+        Rows::check_offsets(offsets, columns.len())?;
         Error::check_size("number of values", columns.len(), values.len())?;
-        Self::from_checked_offsets(&converted, columns, values)
+        let input = Input { offsets, columns, values };
+        on_pool(values.len(), || match input.split()? {
+            Some(matrix) => Ok(matrix),
+            None => input.split_untidy(),
+        })
+    }
+}
+
+/// Compressed rows whose offsets have been checked.
+struct Input<'a, O, I> {
+    offsets: &'a [O],
+    columns: &'a [I],
+    values: &'a [f64],
+}
+
+/// What a pass over some tidy rows finds.
+#[derive(Default)]
+struct Findings {
+    /// Zero over the whole matrix if it is symmetric.
+    asymmetry: u64,
+    signed: bool,
+    not_dominant: Option<Error>,
+}
+
+impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
+    fn size(&self) -> usize {
+        self.offsets.len() - 1
     }
 
-    fn from_checked_offsets<I: ToPrimitive + Copy + Sync>(
-        offsets: &[usize],
-        columns: &[I],
-        values: &[f64],
-    ) -> Result<Self> {
-        let n = offsets.len() - 1;
-        let row = |i: usize| {
-            let span = offsets[i]..offsets[i + 1];
-            let index = |j: &I| j.to_usize().unwrap_or(usize::MAX);
-            columns[span.clone()].iter().map(index).zip(values[span].iter().copied())
-        };
-        let mut diagonal = zeros::<f64>(n);
-        let mut lengths = zeros::<usize>(n);
-        let survey = (diagonal.par_iter_mut().zip(&mut lengths).with_min_len(1024).enumerate())
-            .map(|(i, (diagonal, length))| Survey::of_row(i, n, row(i), diagonal, length))
-            .reduce(Survey::default, Survey::merge);
-        if survey.invalid {
-            for i in 0..n {
-                for k in offsets[i]..offsets[i + 1] {
-                    let (column, value) = (node_index(columns[k], n)? as usize, values[k]);
-                    if !value.is_finite() {
-                        return Err(Error::NonFiniteEntry {
-                            what: "matrix",
-                            row: i,
-                            column,
-                            value,
-                        });
-                    }
+    #[inline]
+    fn start(&self, row: usize) -> usize {
+        self.offsets[row].to_usize().unwrap_or(0)
+    }
+
+    /// Splits tidy rows into a graph and a surplus, and checks them, all in one pass. `None` unless
+    /// every row is sorted, finite, in range, without zeros or repeats, and has its diagonal.
+    fn split(&self) -> Result<Option<SddMatrix>> {
+        let n = self.size();
+        let mut offsets = zeros::<usize>(n + 1);
+        for (row, offset) in offsets.iter_mut().enumerate().skip(1) {
+            if self.start(row) == self.start(row - 1) {
+                return Ok(None);
+            }
+            *offset = self.start(row) - row;
+        }
+        // A diagonal of -1 would upset this count, but is refused anyway.
+        let units = |values: &[f64]| simd!(values.iter().filter(|&&value| value == -1.0).count());
+        let weighted = self.values.par_chunks(4 * GRAIN).map(units).sum::<usize>() != offsets[n];
+
+        let rows_per_task = (4 * GRAIN * n / (self.values.len() + 1)).max(1);
+        let cuts: Vec<usize> =
+            (0..n).step_by(rows_per_task).chain([n]).map(|row| offsets[row]).collect();
+        let (mut columns, mut surplus) = (zeros(offsets[n]), zeros(n));
+        let mut weights = zeros(if weighted { offsets[n] } else { 0 });
+        let mut weight_pieces = split_at_offsets(&mut weights, &cuts);
+        weight_pieces.resize_with(cuts.len() - 1, Default::default);
+        let pieces = (
+            split_at_offsets(&mut columns, &cuts),
+            weight_pieces,
+            surplus.par_chunks_mut(rows_per_task),
+        );
+        let findings: Option<Vec<Findings>> = (pieces.into_par_iter().enumerate())
+            .map(|(task, (columns, weights, surplus))| {
+                self.split_rows(task * rows_per_task, columns, weights, surplus)
+            })
+            .collect();
+        let Some(findings) = findings else { return Ok(None) };
+
+        let mut rows = Rows { offsets, columns, weights: weighted.then_some(weights) };
+        let signed = findings.iter().any(|found| found.signed);
+        let asymmetric =
+            findings.iter().fold(0u64, |sum, found| sum.wrapping_add(found.asymmetry)) != 0;
+        let not_dominant = findings.into_iter().find_map(|found| found.not_dominant);
+        if asymmetric {
+            rows = rows.symmetric(-1.0)?;
+        }
+        let matrix =
+            SddMatrix { graph: Graph::from_rows(rows), surplus: Arc::new(surplus), signed };
+        not_dominant.map_or(Ok(Some(matrix)), Err)
+    }
+
+    fn split_rows(
+        &self,
+        first: usize,
+        columns: &mut [u32],
+        weights: &mut [f64],
+        surplus: &mut [f64],
+    ) -> Option<Findings> {
+        let (mut found, mut next) = (Findings::default(), 0);
+        for (row, surplus) in (first..).zip(surplus) {
+            let span = self.start(row)..self.start(row + 1);
+            let (mut diagonal, mut off_diagonal, mut least, mut tidy) = (f64::NAN, 0.0, 0, true);
+            for (column, &value) in
+                self.columns[span.clone()].iter().zip(&self.values[span.clone()])
+            {
+                let column = column.to_u32()? as usize;
+                tidy &= column >= least;
+                least = column + 1;
+                if column == row {
+                    diagonal = value;
+                    continue;
+                }
+                *columns.get_mut(next)? = column as u32;
+                weights.get_mut(next).into_iter().for_each(|weight| *weight = -value);
+                next += 1;
+                tidy &= value != 0.0;
+                found.signed |= value > 0.0;
+                found.asymmetry = found.asymmetry.wrapping_add(asymmetry(row, column, -value));
+                off_diagonal += value.abs();
+            }
+            if !tidy || least > self.size() || !diagonal.is_finite() || off_diagonal.is_nan() {
+                return None;
+            }
+            // Whoever summed the row, in whatever order, erred by at most this much.
+            let (excess, rounding) =
+                (diagonal - off_diagonal, span.len() as f64 * f64::EPSILON * diagonal);
+            *surplus = if excess.abs() <= rounding { 0.0 } else { excess };
+            if excess < -PRINTING_ERROR * diagonal {
+                self.values[span].iter().all(|value| value.is_finite()).then_some(())?;
+                found.not_dominant.get_or_insert(Error::NotDominant {
+                    row,
+                    diagonal,
+                    off_diagonal,
+                });
+            }
+        }
+        Some(found)
+    }
+
+    /// Names the first bad entry, or else tidies the rows and splits those.
+    fn split_untidy(&self) -> Result<SddMatrix> {
+        let n = self.size();
+        let (mut offsets, mut columns, mut values, mut entries) = (vec![0], vec![], vec![], vec![]);
+        for row in 0..n {
+            entries.clear();
+            entries.push((row as u32, 0.0));
+            for k in self.start(row)..self.start(row + 1) {
+                entries.push((node_index(self.columns[k], n)?, self.values[k]));
+            }
+            entries.sort_by_key(|&(column, _)| column);
+            for repeats in entries.chunk_by(|a, b| a.0 == b.0) {
+                let (column, value) =
+                    (repeats[0].0, repeats.iter().map(|entry| entry.1).sum::<f64>());
+                if !value.is_finite() {
+                    return Err(Error::NonFiniteEntry {
+                        what: "matrix",
+                        row,
+                        column: column as usize,
+                        value,
+                    });
+                } else if value != 0.0 || column as usize == row {
+                    columns.push(column);
+                    values.push(value);
                 }
             }
+            offsets.push(columns.len());
         }
-        let weighted = survey.weighted || survey.untidy;
-        let mut rows = Rows::fill(prefix_sums(n, |i| lengths[i]), weighted, |i, out| {
-            row(i).filter(|&(j, _)| j != i).for_each(|(j, value)| out.push(j as u32, -value));
-        });
-        if survey.untidy {
-            rows = rows.tidy().without_unit_weights();
-        }
-        let rows = rows.symmetric(-1.0)?;
-        let surplus = surplus_of(&rows, diagonal)?;
-        Ok(Self::from_parts(rows, surplus))
+        let matrix = Input::<usize, u32> { offsets: &offsets, columns: &columns, values: &values }
+            .split()?;
+        Ok(matrix.expect("the rows have just been tidied"))
     }
-}
-
-/// What one pass over the entries finds.
-#[derive(Clone, Copy, Default)]
-struct Survey {
-    invalid: bool,
-    untidy: bool,
-    weighted: bool,
-}
-
-impl Survey {
-    #[inline]
-    fn of_row(
-        i: usize,
-        size: usize,
-        entries: impl Iterator<Item = (usize, f64)>,
-        diagonal: &mut f64,
-        length: &mut usize,
-    ) -> Self {
-        let (mut survey, mut least, mut count) = (Self::default(), 0, 0);
-        for (j, value) in entries {
-            survey.invalid |= (j >= size) | !value.is_finite();
-            if j == i {
-                *diagonal += value;
-            } else {
-                survey.untidy |= (j < least) | (value == 0.0);
-                survey.weighted |= value != -1.0;
-                least = j.wrapping_add(1);
-                count += 1;
-            }
-        }
-        *length = count;
-        survey
-    }
-
-    fn merge(self, other: Self) -> Self {
-        Self {
-            invalid: self.invalid | other.invalid,
-            untidy: self.untidy | other.untidy,
-            weighted: self.weighted | other.weighted,
-        }
-    }
-}
-
-/// Turns the diagonal into the surplus, or names the first row that is not dominant.
-fn surplus_of(rows: &Rows, mut diagonal: Vec<f64>) -> Result<Vec<f64>> {
-    let entries = diagonal.par_iter_mut().with_min_len(1024).enumerate();
-    let fault = entries.find_map_first(|(row, entry)| {
-        let (diagonal, off_diagonal) = (*entry, rows.magnitude(row));
-        if !diagonal.is_finite() {
-            return Some(Error::NonFiniteEntry {
-                what: "matrix",
-                row,
-                column: row,
-                value: diagonal,
-            });
-        }
-        let surplus = diagonal - off_diagonal;
-        // Whoever summed the row, in whatever order, erred by at most this much.
-        let rounding = (rows.span(row).len() + 1) as f64 * f64::EPSILON * diagonal;
-        *entry = if surplus.abs() <= rounding { 0.0 } else { surplus };
-        let dominant = surplus >= -PRINTING_ERROR * diagonal;
-        (!dominant).then_some(Error::NotDominant { row, diagonal, off_diagonal })
-    });
-    fault.map_or(Ok(diagonal), Err)
 }

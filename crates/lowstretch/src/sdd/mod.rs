@@ -87,7 +87,9 @@ impl SddMatrix {
 
     /// Whether no row has surplus.
     pub(crate) fn is_laplacian(&self) -> bool {
-        self.surplus.iter().all(|&surplus| surplus == 0.0)
+        self.surplus
+            .chunks(256)
+            .all(|piece| piece.iter().fold(true, |all, &surplus| all & (surplus == 0.0)))
     }
 
     /// The graph of a matrix that is known to have no positive off-diagonals.

@@ -42,20 +42,23 @@ impl NullSpace {
         Self::Components { labels: components.labels().iter().map(singular).collect(), sizes }
     }
 
-    /// One node of each singular component.
-    pub(crate) fn representatives(&self) -> Vec<usize> {
-        match self {
-            Self::Trivial => Vec::new(),
-            Self::Constant(_) => vec![0],
-            Self::Components { labels, sizes } => {
-                let mut seen = vec![false; sizes.len()];
-                let is_new = |&node: &usize| {
-                    labels[node] != NONE
-                        && !std::mem::replace(&mut seen[labels[node] as usize], true)
-                };
-                (0..labels.len()).filter(is_new).collect()
+    /// The node with the largest diagonal in each singular component of `matrix`.
+    pub(crate) fn heaviest_nodes(&self, matrix: &SddMatrix) -> Vec<usize> {
+        let (count, label): (usize, &dyn Fn(usize) -> u32) = match self {
+            Self::Trivial => return Vec::new(),
+            Self::Constant(_) => (1, &|_| 0),
+            Self::Components { labels, sizes } => (sizes.len(), &|node| labels[node]),
+        };
+        let mut heaviest: Vec<Option<(f64, usize)>> = vec![None; count];
+        for node in 0..matrix.size() {
+            let candidate = Some((matrix.diagonal(node), node));
+            if let Some(best) =
+                heaviest.get_mut(label(node) as usize).filter(|best| **best < candidate)
+            {
+                *best = candidate;
             }
         }
+        heaviest.into_iter().flatten().map(|(_, node)| node).collect()
     }
 
     /// Subtracts each singular component's mean. Returns the squared norm of what was removed.

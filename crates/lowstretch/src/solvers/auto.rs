@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{ApproxChol, Cholesky, Cmg, Jacobi};
+use super::{ApproxChol, Cholesky, Cmg, Jacobi, Kmp};
+use crate::ordering::{expands, is_flat};
 use crate::pipeline::{self, Rung};
+use crate::random::sample;
 use crate::{Prepared, Result, SddMatrix, Solver};
 
 /// Chooses a solver for each matrix, and moves on to another if that one turns out slow. The
@@ -11,7 +13,7 @@ use crate::{Prepared, Result, SddMatrix, Solver};
 ///
 /// **When:** by default.
 ///
-/// **Cost:** that of its choice, plus a dozen diagonal iterations where it tries those first. It
+/// **Cost:** that of its choice, plus a few dozen diagonal iterations where it tries those first. It
 /// counts iterations and never reads a clock, so its results are reproducible.
 #[derive(Clone, Debug, Default)]
 pub struct Auto {
@@ -25,23 +27,48 @@ impl Auto {
         Self { seed }
     }
 
-    fn plan(&self, matrix: &SddMatrix, _columns: usize) -> Vec<Rung> {
-        let mut rungs = Vec::new();
-        if matrix.nonzeros() <= SMALL {
+    /// The methods to try, in order. Each patience is about what the next method costs, counted in
+    /// iterations of this one.
+    fn plan(&self, matrix: &SddMatrix, columns: usize) -> Vec<Rung> {
+        let graph = matrix.unsigned_graph();
+        let (mut rungs, nonzeros) = (Vec::new(), matrix.nonzeros());
+        let (expands, flat) = (expands(graph), is_flat(graph));
+
+        if nonzeros <= SMALL {
             rungs.push(
                 Rung::new("cholesky", Cholesky::default(), matrix).because("the system is small"),
             );
-        } else {
-            if crate::ordering::expands(matrix.unsigned_graph()) {
-                let reason = "the graph expands, and diagonal iterations converged quickly";
-                rungs.push(
-                    Rung::new("jacobi", Jacobi::default(), matrix).because(reason).patience(100),
-                );
-            }
-            rungs.push(Rung::new("cmg", Cmg::default(), matrix).because("mesh").patience(100));
+        } else if expands || mean_over_rows(matrix, surplus_share) > STRONG_SURPLUS {
+            let reason = "random walks mix or end quickly, and diagonal iterations converged fast";
+            let patience = 60 + 240 / columns.max(1);
+            rungs.push(
+                Rung::new("jacobi", Jacobi::default(), matrix).because(reason).patience(patience),
+            );
         }
-        let robust = ApproxChol::default().copies(2).seed(self.seed);
-        let last = Rung::with_fallback("approx-chol", robust, matrix).into_iter();
+        if flat && !expands && columns >= columns_to_repay_factor(matrix) {
+            let direct = Cholesky::with_max_entries(MAX_FILL * nonzeros);
+            let reason = "the predicted fill is small, and there are enough columns to repay it";
+            rungs.push(Rung::new("cholesky", direct, matrix).because(reason));
+        }
+
+        let eliminate = |copies| ApproxChol::default().copies(copies).seed(self.seed);
+        if expands {
+            let reason = "the graph expands, but has bottlenecks that slowed diagonal iterations";
+            rungs.push(
+                Rung::new("kmp", Kmp::default().seed(self.seed), matrix)
+                    .because(reason)
+                    .patience(200),
+            );
+        } else if flat && mean_over_rows(matrix, decades) > HIGH_CONTRAST {
+            let reason = "neighbouring weights differ widely, and elimination causes little fill";
+            let both = Rung::with_fallback("approx-chol", eliminate(3), matrix).into_iter();
+            rungs.extend(both.map(|rung| rung.because(reason)));
+            return rungs;
+        } else {
+            let reason = "the graph is like a mesh, and multigrid converged fast";
+            rungs.push(Rung::new("cmg", Cmg::default(), matrix).because(reason).patience(100));
+        }
+        let last = Rung::with_fallback("approx-chol", eliminate(2), matrix).into_iter();
         rungs.extend(last.map(|rung| rung.because("the faster methods stalled")));
         rungs
     }
@@ -49,6 +76,36 @@ impl Auto {
 
 /// A matrix with this few nonzeros is factorised at once.
 const SMALL: usize = 4000;
+/// With this share of the diagonal as surplus, diagonal iterations need about a hundred steps.
+const STRONG_SURPLUS: f64 = 0.02;
+/// The decades between a row's weights, on average, beyond which elimination beats multigrid.
+const HIGH_CONTRAST: f64 = 1.5;
+/// The most entries of a direct factor, for each nonzero of the matrix.
+const MAX_FILL: usize = 12;
+
+/// A flat graph's factor costs about `n^1.5`, where `n` counts only what peeling trees and chains
+/// leaves: about the edges beyond a spanning tree.
+fn columns_to_repay_factor(matrix: &SddMatrix) -> usize {
+    let cycles = matrix.unsigned_graph().edge_count().saturating_sub(matrix.size());
+    2 + ((cycles as f64).powf(1.5) / (4.0 * matrix.nonzeros() as f64)) as usize
+}
+
+fn mean_over_rows(matrix: &SddMatrix, measure: fn(&SddMatrix, usize) -> f64) -> f64 {
+    const ROWS: usize = 256;
+    sample(matrix.size(), ROWS).map(|row| measure(matrix, row)).sum::<f64>() / ROWS as f64
+}
+
+fn surplus_share(matrix: &SddMatrix, row: usize) -> f64 {
+    matrix.surplus()[row] / matrix.diagonal(row).max(f64::MIN_POSITIVE)
+}
+
+/// The decades between the lightest and the heaviest edge of a row.
+fn decades(matrix: &SddMatrix, row: usize) -> f64 {
+    let weights = matrix.rows().row(row).map(|(_, weight)| weight);
+    let (lightest, heaviest) =
+        weights.fold((f64::MAX, 0.0), |(low, high), w| (w.min(low), w.max(high)));
+    (heaviest / lightest).max(1.0).log10()
+}
 
 impl Solver for Auto {
     fn name(&self) -> &str {

@@ -32,6 +32,7 @@ pub use forest::Forest;
 pub use kruskal::MaxWeight;
 pub(crate) use stretch::TreePaths;
 
+use crate::graph::split_at_offsets;
 use crate::{Graph, Result};
 
 /// A way to choose a spanning tree. Implement it to swap in a tree of your own.
@@ -62,9 +63,4 @@ pub fn all() -> Vec<Box<dyn SpanningTree>> {
         Box::new(MaxWeight),
         Box::new(ShortestPath),
     ]
-}
-
-/// Cuts `values` into the pieces between consecutive `offsets`, one for each task to fill.
-fn split_at_offsets<'a, T>(mut values: &'a mut [T], offsets: &[usize]) -> Vec<&'a mut [T]> {
-    offsets.windows(2).filter_map(|ends| values.split_off_mut(..ends[1] - ends[0])).collect()
 }

@@ -12,9 +12,9 @@ use crate::kernel::{GRAIN, zeros};
 use crate::{Graph, SddMatrix};
 
 /// The worst `mu` accepted on a sparse graph.
-const QUALITY: f64 = 6.0;
+const QUALITY: f64 = 4.0;
 /// Pairing repeats until the nonzeros have fallen by this factor.
-const COARSENING: f64 = 3.2;
+const COARSENING: f64 = 2.6;
 /// A node whose surplus is this share of its volume is left to the smoother.
 const SELF_SUFFICIENT: f64 = 0.5;
 
@@ -27,7 +27,7 @@ pub(super) fn coarsen(matrix: &SddMatrix) -> (Clusters, SddMatrix) {
         .enumerate()
         .for_each(|(i, v)| *v = matrix.diagonal(i));
     // Where every node has many edges, none can hold much of its volume.
-    let mut quality = QUALITY.max(matrix.nonzeros() as f64 / matrix.size() as f64);
+    let mut quality = QUALITY.max(0.6 * matrix.nonzeros() as f64 / matrix.size() as f64);
     let (mut coarse, mut of) = (matrix.clone(), Vec::new());
     for pass in 0.. {
         let pairs = pair(&coarse, &volumes, quality);
@@ -42,13 +42,13 @@ pub(super) fn coarsen(matrix: &SddMatrix) -> (Clusters, SddMatrix) {
             let follow = |c: &mut u32| *c = pairs.of.get(*c as usize).copied().unwrap_or(NONE);
             of.par_iter_mut().with_min_len(GRAIN).for_each(follow);
         }
-        let halved = 2 * coarse.size() <= matrix.size();
-        if COARSENING * coarse.nonzeros() as f64 <= matrix.nonzeros() as f64 || (halved && !shrinks)
-        {
+        let enough = COARSENING * coarse.nonzeros() as f64 <= matrix.nonzeros() as f64;
+        if enough || (!shrinks && 4 * coarse.size() <= 3 * matrix.size()) {
             break;
         }
+        // Quality gives way only where nothing else would make progress.
         if !shrinks {
-            quality *= 2.0;
+            quality *= 1.5;
         }
     }
     (Clusters::new(of, coarse.size()), coarse)

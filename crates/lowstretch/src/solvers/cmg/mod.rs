@@ -8,11 +8,10 @@ use std::sync::Arc;
 use aggregation::coarsen;
 use transfer::CoarseCorrection;
 
-use crate::elimination::{Eliminated, Fill};
 use crate::kernel::{Real, Sliced};
 use crate::krylov::{Chain, FlexibleCg, Inverse, Smoothed};
 use crate::pipeline::{Method, Preparation, solver_from_method};
-use crate::{Level, Result, SddMatrix};
+use crate::{Cholesky, Level, Result, SddMatrix};
 
 /// Multigrid whose coarse graphs contract small, well-connected clusters, with a K-cycle.
 ///
@@ -37,7 +36,7 @@ impl Method for Cmg {
 
     fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>> {
         let mut levels = Vec::new();
-        let cycle = cycle(matrix, product.clone(), matrix.nonzeros() as f64, &mut levels);
+        let cycle = cycle(matrix, product.clone(), matrix.nonzeros() as f64, &mut levels)?;
         Ok(Chain::new(cycle, levels))
     }
 }
@@ -53,11 +52,9 @@ fn cycle<T: Real>(
     product: Arc<Sliced<T>>,
     allowance: f64,
     levels: &mut Vec<Level>,
-) -> Box<dyn Inverse<T>> {
+) -> Result<Box<dyn Inverse<T>>> {
     if matrix.size() <= COARSEST {
-        let exact = Eliminated::whole(matrix, Fill::Exact);
-        levels.push(Level::of(matrix, exact.elimination.bytes()));
-        return Box::new(exact);
+        return Cholesky::default().factorise(matrix, levels);
     }
     let (clusters, coarse) = coarsen(matrix);
     levels.push(Level::of(matrix, product.bytes() + clusters.bytes()));
@@ -66,10 +63,10 @@ fn cycle<T: Real>(
     // The K-cycle: two steps of flexible CG on the coarse level, wherever they are affordable.
     let allowance = WORK_DECAY * allowance;
     let steps = if 2.0 * coarse.nonzeros() as f64 <= allowance { 2 } else { 1 };
-    let mut below = cycle(&coarse, coarse_product.clone(), allowance / steps as f64, levels);
+    let mut below = cycle(&coarse, coarse_product.clone(), allowance / steps as f64, levels)?;
     if steps > 1 && coarse.size() > COARSEST {
         below = Box::new(FlexibleCg { matrix: coarse_product, preconditioner: below, steps });
     }
     let correction = Box::new(CoarseCorrection { clusters, coarse: below });
-    Box::new(Smoothed { matrix: product, correction })
+    Ok(Box::new(Smoothed { matrix: product, correction }))
 }

@@ -2,7 +2,7 @@
 #![allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
 
 use crate::graph::Clusters;
-use crate::kernel::{GRAIN, Real, Scratch, simd, sweep, vector, with_width};
+use crate::kernel::{GRAIN, Real, Scratch, keep_rolled, simd, sweep, vector, with_width};
 use crate::krylov::Inverse;
 
 impl Clusters {
@@ -17,8 +17,8 @@ impl Clusters {
                     for &node in self.nodes(cluster) {
                         let value = fine[node as usize];
                         for c in 0..W {
-                            sum[c] += value[c];
-                        }
+                            sum[c] += value[c]; }
+                        keep_rolled();
                     }
                     *out = sum;
                 }
@@ -34,10 +34,13 @@ impl Clusters {
                 let coarse = coarse.as_chunks::<W>().0;
                 for (out, &cluster) in fine.as_chunks_mut::<W>().0.iter_mut().zip(&self.of[span.start / W..]) {
                     if let Some(&value) = coarse.get(cluster as usize) {
+                        let mut sum = *out;
                         for c in 0..W {
-                            out[c] += value[c];
+                            sum[c] += value[c];
                         }
+                        *out = sum;
                     }
+                    keep_rolled();
                 }
             }))
         });
