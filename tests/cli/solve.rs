@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use crate::support::{Folder, assert_close, numbers};
 
-pub const SOLVERS: [&str; 7] = ["auto", "kmp", "tree", "cmg", "approx-chol", "jacobi", "cholesky"];
+pub const SOLVERS: [&str; 9] =
+    ["auto", "kmp", "tree", "cmg", "approx-chol", "jacobi", "cholesky", "kmp-as-written", "ac2"];
 
 fn two_by_two([a, b, c, d]: [f64; 4]) -> String {
     format!(

@@ -16,6 +16,9 @@ fn bound(solver: &str, family: Family) -> Option<usize> {
         "jacobi" => (well_mixed || family == CliqueStar).then_some(100),
         // One tree needs over a thousand iterations on a mesh with equal weights.
         "tree" => matches!(family, Path | Contrast2d | Anisotropic | Roads).then_some(600),
+        // `auto` stays with diagonal iterations while at most 300 seem to remain, since that many
+        // cost what setting up another solver does.
+        "auto" if family == Mixed => Some(600),
         // Both of these families were made to be hard for sampling and aggregation.
         _ if matches!(family, CliqueStar | Chimera) => Some(200),
         "auto" | "kmp" | "cmg" | "approx-chol" => Some(100),

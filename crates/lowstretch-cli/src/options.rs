@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use lowstretch::Solver;
+use lowstretch::{ApproxChol, Kmp, Solver};
 
 use crate::failure::{Failure, Result};
 
@@ -33,7 +33,7 @@ pub struct RngSeed {
 /// differ, with `value_parser = options::tolerance`.
 #[derive(clap::Args)]
 pub struct SolverOptions {
-    /// auto, kmp, tree, cmg, approx-chol, jacobi or cholesky
+    /// auto, kmp, tree, cmg, approx-chol, jacobi or cholesky; or the variants kmp-as-written and ac2
     #[arg(long = "solver", value_name = "NAME", default_value = "auto")]
     solver_name: String,
     #[command(flatten)]
@@ -47,7 +47,9 @@ impl SolverOptions {
 }
 
 pub fn solver_named(name: &str, seed: u64) -> Result<Box<dyn Solver>> {
-    let solvers = lowstretch::solvers(seed);
+    let mut solvers = lowstretch::solvers(seed);
+    solvers.push(Box::new(Kmp::as_written().seed(seed)));
+    solvers.push(Box::new(ApproxChol::default().copies(2).seed(seed)));
     let known = solvers.iter().map(|solver| solver.name()).collect::<Vec<_>>().join(", ");
     (solvers.into_iter().find(|solver| solver.name().eq_ignore_ascii_case(name)))
         .ok_or_else(|| Failure::Input(format!("there is no solver `{name}`; choose from {known}")))

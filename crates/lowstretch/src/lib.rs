@@ -1,5 +1,22 @@
 //! Nearly-linear solvers for graph Laplacians and other symmetric diagonally dominant (SDD)
 //! systems.
+//!
+//! Build an [`SddMatrix`], prepare a [`Solver`] for it once, and solve as often as you like.
+//! [`Auto`] chooses a solver, and [`Kmp`] is the chain of Koutis, Miller and Peng.
+//!
+//! ```
+//! use lowstretch::{Auto, Graph, SddMatrix, Solver, Stop};
+//!
+//! let path = Graph::from_edges(3, [(0, 1), (1, 2)])?;
+//! let solver = Auto::default().prepare(&SddMatrix::laplacian(&path))?;
+//! let solution = solver.solve(&[1.0, 0.0, -1.0], &Stop::residual(1e-8))?;
+//! // One ampere through two ohms. `x` is an error unless the solve converged.
+//! assert!((solution.x()?[0] - solution.x()?[2] - 2.0).abs() < 1e-7);
+//! # Ok::<(), lowstretch::Error>(())
+//! ```
+//!
+//! Implement [`Solver`] to swap in a whole solver, or [`Preconditioner`] to run your own inside
+//! [`Pcg`]. The parts of the chain are in [`tree`] and [`sparsify`].
 
 mod block;
 mod elimination;

@@ -54,7 +54,7 @@ pub struct Arguments {
 enum Norm {
     /// |b - Ax| / |b|, recomputed at the end
     Residual,
-    /// The error in the A-norm relative to that of the answer, estimated
+    /// The error in the A-norm relative to that of the answer, by an upper bound
     Energy,
 }
 

@@ -175,15 +175,16 @@ impl Rows {
         scratch: impl Fn() -> S + Sync + Send,
         write: impl Fn(usize, &mut S, &mut Vec<(u32, f64)>) + Sync + Send,
     ) -> Self {
-        const ROWS: usize = 2048;
+        // Few rows may still be long ones.
+        let per_task = (len / 16).next_power_of_two().clamp(64, 2048);
         let mut ends = zeros::<usize>(len);
-        let pieces: Vec<Vec<(u32, f64)>> = (ends.par_chunks_mut(ROWS).enumerate())
+        let pieces: Vec<Vec<(u32, f64)>> = (ends.par_chunks_mut(per_task).enumerate())
             .map_init(
                 || (scratch(), Vec::new()),
                 |(scratch, entries), (piece, ends)| {
                     entries.clear();
                     for (k, end) in ends.iter_mut().enumerate() {
-                        write(piece * ROWS + k, scratch, entries);
+                        write(piece * per_task + k, scratch, entries);
                         *end = entries.len();
                     }
                     entries.clone()
@@ -191,9 +192,11 @@ impl Rows {
             )
             .collect();
         let span =
-            |i: usize| if i.is_multiple_of(ROWS) { 0..ends[i] } else { ends[i - 1]..ends[i] };
+            |i: usize| if i & (per_task - 1) == 0 { 0..ends[i] } else { ends[i - 1]..ends[i] };
         Self::fill(prefix_sums(len, |i| span(i).len()), weighted, |i, out| {
-            pieces[i / ROWS][span(i)].iter().for_each(|&(j, weight)| out.push(j, weight));
+            pieces[i >> per_task.ilog2()][span(i)]
+                .iter()
+                .for_each(|&(j, weight)| out.push(j, weight));
         })
     }
 
@@ -230,8 +233,14 @@ impl Rows {
 #[inline]
 pub(crate) fn asymmetry(row: usize, column: usize, weight: f64) -> u64 {
     let pair = (row.min(column) as u64) << 32 | row.max(column) as u64;
-    let hash = crate::random::mix(pair.rotate_left(17) ^ weight.to_bits(), pair);
-    if row < column { hash } else { hash.wrapping_neg() }
+    // Only plain multiplications, which vector instructions have.
+    let stir = |bits: u64, odd: u64| {
+        let product = bits.wrapping_mul(odd);
+        product ^ product >> 32
+    };
+    let keyed = stir(pair, 0x9E37_79B9_7F4A_7C15) ^ weight.to_bits().rotate_left(32);
+    let hash = stir(stir(keyed, 0xD1B5_4A32_D192_ED03), 0xAEF1_7502_108E_F2D9);
+    hash.wrapping_mul((i64::from(row < column) - i64::from(row > column)) as u64)
 }
 
 /// Cuts `values` into the pieces between consecutive `offsets`, one for each task to fill.

@@ -37,7 +37,20 @@ fn rows<const W: usize>(
         matrix.rows().offsets[first..].windows(2).zip(&matrix.surplus()[first..]).zip(&x[first..]);
     for ((r, &b), ((span, &surplus), &own)) in r.iter_mut().zip(b).zip(rows) {
         let mut sums = [0.0; W];
-        for (k, &j) in (span[0]..).zip(&columns[span[0]..span[1]]) {
+        let mut next = span[0];
+        if W == 1 && span[1] - next >= 32 {
+            // One running sum would make each entry of a long row wait for the last.
+            let mut lanes = [0.0; 8];
+            for step in columns[next..span[1]].as_chunks::<8>().0 {
+                for l in 0..8 {
+                    lanes[l] += weight(next + l) * (own[0] - x[step[l] as usize][0]);
+                }
+                next += 8;
+                keep_rolled();
+            }
+            sums[0] = lanes.iter().sum();
+        }
+        for (k, &j) in (next..).zip(&columns[next..span[1]]) {
             if let Some(&later) = columns.get(k + AHEAD) {
                 prefetch_row(x, later as usize);
             }

@@ -4,10 +4,12 @@
 //! hierarchies are nests of the pieces here.
 
 mod chebyshev;
+mod coarse;
 mod conjugate_gradient;
 mod smoothed;
 
 pub(crate) use chebyshev::Chebyshev;
+pub(crate) use coarse::CoarseCorrection;
 pub(crate) use conjugate_gradient::{ConjugateGradient, FlexibleCg};
 pub(crate) use smoothed::Smoothed;
 

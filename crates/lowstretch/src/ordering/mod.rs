@@ -11,6 +11,10 @@ use crate::graph::{Rows, prefix_sums};
 use crate::kernel::{GRAIN, prefetch, zeros};
 use crate::{Graph, SddMatrix};
 
+/// An expander has no thin cuts for a search to follow, but it may have communities. Finding them
+/// costs several products, which this many columns do not repay.
+pub(crate) const NARROW: usize = 4;
+
 /// A renumbering of the nodes.
 pub(crate) struct Ordering {
     /// The old id of each new node.
@@ -25,9 +29,7 @@ impl Ordering {
         if is_local(graph) {
             return None;
         }
-        // An expander has no thin cuts for a search to follow, but it may have communities. Finding
-        // them costs several products, which only a block repays.
-        let clustered = columns > 4 && expands(graph);
+        let clustered = columns > NARROW && expands(graph);
         let old = if clustered { clusters::order(graph) } else { breadth_first::order(graph) };
         let mut new = zeros::<u32>(old.len());
         (0..).zip(&old).for_each(|(position, &node)| new[node as usize] = position);

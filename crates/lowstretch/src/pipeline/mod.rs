@@ -53,8 +53,12 @@ pub(crate) fn prepare_method(
 /// Implements [`Solver`](crate::Solver) for a [`Method`].
 macro_rules! solver_from_method {
     ($method:ty, $name:literal) => {
+        solver_from_method!($method, |_| $name);
+    };
+    ($method:ty, |$settings:pat_param| $name:expr) => {
         impl $crate::Solver for $method {
             fn name(&self) -> &str {
+                let $settings = self;
                 $name
             }
 
@@ -70,7 +74,7 @@ macro_rules! solver_from_method {
                 matrix: &$crate::SddMatrix,
                 columns: usize,
             ) -> $crate::Result<Box<dyn $crate::Prepared>> {
-                $crate::pipeline::prepare_method(matrix, columns, $name, self.clone())
+                $crate::pipeline::prepare_method(matrix, columns, self.name(), self.clone())
             }
         }
     };

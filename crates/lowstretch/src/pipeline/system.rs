@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::energy::TreeFlow;
 use crate::elimination::{Elimination, Rule};
 use crate::kernel::{ScratchPool, inverse_diagonal, join};
-use crate::ordering::Ordering;
+use crate::ordering::{NARROW, Ordering, expands};
 use crate::sdd::NullSpace;
 use crate::{Result, SddMatrix};
 
@@ -54,9 +54,7 @@ impl System {
         let ordering = match (previous, preparation) {
             (Some(previous), _) => previous.ordering.clone(),
             (None, Preparation::None) => None,
-            (None, Preparation::Light)
-                if columns <= 4 && crate::ordering::expands(matrix.unsigned_graph()) =>
-            {
+            (None, Preparation::Light) if columns <= NARROW && expands(matrix.unsigned_graph()) => {
                 None
             }
             (None, _) => Ordering::for_locality(matrix.unsigned_graph(), columns).map(Arc::new),

@@ -112,7 +112,11 @@ impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
         );
         let findings: Option<Vec<Findings>> = (pieces.into_par_iter().enumerate())
             .map(|(task, (columns, weights, surplus))| {
-                self.split_rows(task * rows_per_task, columns, weights, surplus)
+                let first = task * rows_per_task;
+                match weighted {
+                    true => simd!(self.split_rows::<true>(first, columns, weights, surplus)),
+                    false => simd!(self.split_rows::<false>(first, columns, weights, surplus)),
+                }
             })
             .collect();
         let Some(findings) = findings else { return Ok(None) };
@@ -130,44 +134,51 @@ impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
         not_dominant.map_or(Ok(Some(matrix)), Err)
     }
 
-    fn split_rows(
+    #[inline(always)]
+    fn split_rows<const WEIGHTED: bool>(
         &self,
         first: usize,
         columns: &mut [u32],
         weights: &mut [f64],
         surplus: &mut [f64],
     ) -> Option<Findings> {
-        let (mut found, mut next) = (Findings::default(), 0);
+        let (mut found, mut next, n) = (Findings::default(), 0, self.size());
         for (row, surplus) in (first..).zip(surplus) {
             let span = self.start(row)..self.start(row + 1);
-            let (mut diagonal, mut off_diagonal, mut least, mut tidy) = (f64::NAN, 0.0, 0, true);
-            for (column, &value) in
-                self.columns[span.clone()].iter().zip(&self.values[span.clone()])
-            {
-                let column = column.to_u32()? as usize;
-                tidy &= column >= least;
-                least = column + 1;
-                if column == row {
-                    diagonal = value;
-                    continue;
-                }
-                *columns.get_mut(next)? = column as u32;
-                weights.get_mut(next).into_iter().for_each(|weight| *weight = -value);
-                next += 1;
-                tidy &= value != 0.0;
-                found.signed |= value > 0.0;
-                found.asymmetry = found.asymmetry.wrapping_add(asymmetry(row, column, -value));
-                off_diagonal += value.abs();
+            let index = |column: &I| column.to_usize().unwrap_or(usize::MAX);
+            let (indices, values) = (&self.columns[span.clone()], &self.values[span.clone()]);
+            let (mut before, mut hash, mut signed, mut tidy) = (0, 0u64, false, true);
+            for (column, &value) in indices.iter().map(index).zip(values) {
+                before += usize::from(column < row);
+                hash = hash.wrapping_add(asymmetry(row, column, -value));
+                signed |= (value > 0.0) & (column != row);
+                tidy &=
+                    (column < n) & (value.abs() <= f64::MAX) & ((value != 0.0) | (column == row));
             }
-            if !tidy || least > self.size() || !diagonal.is_finite() || off_diagonal.is_nan() {
+            if !tidy || indices.get(before).map(index) != Some(row) {
                 return None;
             }
+            (found.asymmetry, found.signed) =
+                (found.asymmetry.wrapping_add(hash), found.signed | signed);
+
+            let (diagonal, others) = (values[before], next..next + span.len() - 1);
+            let mut off_diagonal = if WEIGHTED { 0.0 } else { others.len() as f64 };
+            for (k, slot) in columns[others.clone()].iter_mut().enumerate() {
+                let (low, high) = (index(&indices[k]), index(&indices[k + 1]));
+                tidy &= low < high;
+                *slot = if k < before { low } else { high } as u32;
+                if WEIGHTED {
+                    weights[next + k] = -values[k + usize::from(k >= before)];
+                    off_diagonal += weights[next + k].abs();
+                }
+            }
+            next = others.end;
+            tidy.then_some(())?;
             // Whoever summed the row, in whatever order, erred by at most this much.
             let (excess, rounding) =
                 (diagonal - off_diagonal, span.len() as f64 * f64::EPSILON * diagonal);
             *surplus = if excess.abs() <= rounding { 0.0 } else { excess };
             if excess < -PRINTING_ERROR * diagonal {
-                self.values[span].iter().all(|value| value.is_finite()).then_some(())?;
                 found.not_dominant.get_or_insert(Error::NotDominant {
                     row,
                     diagonal,

@@ -1,5 +1,6 @@
 //! Symmetric diagonally dominant matrices.
 
+mod contraction;
 mod input;
 mod null_space;
 mod reduction;

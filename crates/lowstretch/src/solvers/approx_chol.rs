@@ -44,7 +44,7 @@ impl ApproxChol {
     }
 }
 
-solver_from_method!(ApproxChol, "approx-chol");
+solver_from_method!(ApproxChol, |solver| if solver.copies == 2 { "ac2" } else { "approx-chol" });
 
 impl Method for ApproxChol {
     fn preparation(&self) -> Preparation {

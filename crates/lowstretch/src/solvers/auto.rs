@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::two_level::TwoLevelJacobi;
 use super::{ApproxChol, Cholesky, Cmg, Jacobi, Kmp};
-use crate::ordering::{expands, is_flat};
+use crate::ordering::{NARROW, expands, is_flat};
 use crate::pipeline::{self, Rung};
 use crate::random::sample;
 use crate::{Prepared, Result, SddMatrix, Solver};
@@ -39,11 +40,16 @@ impl Auto {
                 Rung::new("cholesky", Cholesky::default(), matrix).because("the system is small"),
             );
         } else if expands || mean_over_rows(matrix, surplus_share) > STRONG_SURPLUS {
-            let reason = "random walks mix or end quickly, and diagonal iterations converged fast";
-            let patience = 60 + 240 / columns.max(1);
-            rungs.push(
-                Rung::new("jacobi", Jacobi::default(), matrix).because(reason).patience(patience),
-            );
+            let rung = if expands && columns > NARROW {
+                let reason = "random walks mix or end quickly within communities, and diagonal \
+                              iterations with a coarse correction converged fast";
+                Rung::new("jacobi", TwoLevelJacobi, matrix).because(reason)
+            } else {
+                let reason =
+                    "random walks mix or end quickly, and diagonal iterations converged fast";
+                Rung::new("jacobi", Jacobi::default(), matrix).because(reason)
+            };
+            rungs.push(rung.patience(100 + 200 / columns.max(1)));
         }
         if flat && !expands && columns >= columns_to_repay_factor(matrix) {
             let direct = Cholesky::with_max_entries(MAX_FILL * nonzeros);

@@ -8,6 +8,7 @@ mod jacobi;
 mod kmp;
 mod pcg;
 mod tree;
+mod two_level;
 
 pub use approx_chol::ApproxChol;
 pub use auto::Auto;

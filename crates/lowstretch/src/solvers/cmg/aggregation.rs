@@ -7,9 +7,9 @@
 
 use rayon::prelude::*;
 
-use crate::graph::{Clusters, NONE, Rows};
+use crate::SddMatrix;
+use crate::graph::{Clusters, NONE};
 use crate::kernel::{GRAIN, zeros};
-use crate::{Graph, SddMatrix};
 
 /// The worst `mu` accepted on a sparse graph.
 const QUALITY: f64 = 4.0;
@@ -35,7 +35,7 @@ pub(super) fn coarsen(matrix: &SddMatrix) -> (Clusters, SddMatrix) {
         volumes = (0..pairs.count())
             .map(|c| pairs.nodes(c).iter().map(|&i| volumes[i as usize]).sum())
             .collect();
-        coarse = contract(&coarse, &pairs);
+        coarse = coarse.contract(&pairs);
         if pass == 0 {
             of = pairs.of;
         } else {
@@ -99,43 +99,4 @@ fn pair(matrix: &SddMatrix, volumes: &[f64], quality: f64) -> Clusters {
         }
     }
     Clusters::new(of, count as usize)
-}
-
-/// The Galerkin product: edges between clusters add up, and an edge to a node in no cluster
-/// becomes surplus.
-fn contract(matrix: &SddMatrix, clusters: &Clusters) -> SddMatrix {
-    let (rows, count) = (matrix.rows(), clusters.count());
-    // Where each neighbouring cluster's entry is, valid only if that entry names the cluster.
-    let places = || zeros::<u32>(count);
-    let contracted = Rows::collect(count, true, places, |cluster, places, out| {
-        let start = out.len();
-        for &node in clusters.nodes(cluster) {
-            for (j, weight) in rows.row(node as usize) {
-                let other = clusters.of[j];
-                if other == NONE || other as usize == cluster {
-                    continue;
-                }
-                let place = &mut places[other as usize];
-                match out.get_mut(start + *place as usize) {
-                    Some(entry) if entry.0 == other => entry.1 += weight,
-                    _ => {
-                        *place = (out.len() - start) as u32;
-                        out.push((other, weight));
-                    }
-                }
-            }
-        }
-    });
-    let mut surplus = zeros::<f64>(count);
-    if !matrix.is_laplacian() {
-        let grounding = |&node: &u32| {
-            let cut = rows.row(node as usize).filter(|&(j, _)| clusters.of[j] == NONE);
-            cut.fold(matrix.surplus()[node as usize], |sum, (_, weight)| sum + weight)
-        };
-        let slots = surplus.par_iter_mut().with_min_len(GRAIN / 4).enumerate();
-        slots.for_each(|(cluster, surplus)| {
-            *surplus = clusters.nodes(cluster).iter().map(grounding).sum()
-        });
-    }
-    SddMatrix::grounded(Graph::from_rows(contracted), surplus)
 }

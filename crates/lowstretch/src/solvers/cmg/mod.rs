@@ -1,15 +1,13 @@
 //! Combinatorial multigrid.
 
 mod aggregation;
-mod transfer;
 
 use std::sync::Arc;
 
 use aggregation::coarsen;
-use transfer::CoarseCorrection;
 
 use crate::kernel::{Real, Sliced};
-use crate::krylov::{Chain, FlexibleCg, Inverse, Smoothed};
+use crate::krylov::{Chain, CoarseCorrection, FlexibleCg, Inverse, Smoothed};
 use crate::pipeline::{Method, Preparation, solver_from_method};
 use crate::{Cholesky, Level, Result, SddMatrix};
 

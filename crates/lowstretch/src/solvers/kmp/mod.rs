@@ -49,6 +49,7 @@ pub enum InnerIteration {
 /// ```
 #[derive(Clone)]
 pub struct Kmp {
+    name: &'static str,
     tree: Arc<dyn SpanningTree>,
     sparsifier: Arc<dyn TreeSparsifier>,
     reuse_tree: bool,
@@ -63,6 +64,7 @@ pub struct Kmp {
 impl Default for Kmp {
     fn default() -> Self {
         Self {
+            name: "kmp",
             tree: Arc::new(Centred::default()),
             sparsifier: Arc::new(Stratified::default()),
             reuse_tree: false,
@@ -82,6 +84,7 @@ impl Kmp {
     /// are ours, since those of the proofs would keep every edge of any graph that fits in memory.
     pub fn as_written() -> Self {
         Self {
+            name: "kmp-as-written",
             tree: Arc::new(Akpw::default()),
             sparsifier: Arc::new(Incremental::default()),
             reuse_tree: true,
@@ -153,7 +156,7 @@ impl std::fmt::Debug for Kmp {
     }
 }
 
-solver_from_method!(Kmp, "kmp");
+solver_from_method!(Kmp, |solver| solver.name);
 
 impl Method for Kmp {
     fn preparation(&self) -> Preparation {

@@ -1,15 +1,16 @@
-//! Moving vectors between a graph and its contraction.
+//! Corrections from a contracted graph.
 #![allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
 
+use super::Inverse;
 use crate::graph::Clusters;
 use crate::kernel::{GRAIN, Real, Scratch, keep_rolled, simd, sweep, vector, with_width};
-use crate::krylov::Inverse;
 
 impl Clusters {
     /// Sums `fine` over each cluster.
     fn restrict<T: Real>(&self, fine: &[T], coarse: &mut [T], width: usize) {
         let len = self.count() * width;
-        sweep(0..len, GRAIN / 4, &mut coarse[..len], &|span, coarse: &mut [T]| {
+        let grain = (GRAIN / width * self.count() / (self.of.len() + 1)).max(1) * width;
+        sweep(0..len, grain, &mut coarse[..len], &|span, coarse: &mut [T]| {
             with_width!(width, W => simd!({
                 let fine = fine.as_chunks::<W>().0;
                 for (cluster, out) in (span.start / W..).zip(coarse.as_chunks_mut::<W>().0) {
@@ -48,9 +49,9 @@ impl Clusters {
 }
 
 /// The correction that is constant on each cluster, found by solving on the contracted graph.
-pub(super) struct CoarseCorrection<T> {
-    pub(super) clusters: Clusters,
-    pub(super) coarse: Box<dyn Inverse<T>>,
+pub(crate) struct CoarseCorrection<T> {
+    pub(crate) clusters: Clusters,
+    pub(crate) coarse: Box<dyn Inverse<T>>,
 }
 
 impl<T: Real> Inverse<T> for CoarseCorrection<T> {
