@@ -181,7 +181,7 @@ fn stage<T: Real>(
 
     // Each survivor's new id, and each new id's range and place in it.
     let mut position = zeros::<u32>(n);
-    let mut origin = Vec::new();
+    let mut origin = Vec::with_capacity(parts.iter().map(|part| part.survivors.len()).sum());
     for (index, part) in parts.iter().enumerate() {
         for (place, &node) in part.survivors.iter().enumerate() {
             position[index * length + node as usize] = origin.len() as u32;

@@ -35,7 +35,6 @@ struct Node {
 }
 
 /// The rows of a range's survivors. Edges lead to the stage's own node ids.
-#[derive(Default)]
 pub(super) struct Remains {
     ends: Vec<usize>,
     edges: Vec<Edge>,
@@ -68,9 +67,12 @@ impl Workspace {
         rule: Rule,
         stage: u64,
     ) -> (Part<T>, Remains) {
-        self.load(matrix, range.clone(), rule.fill.copies());
+        let entries = matrix.rows().offsets[range.end] - matrix.rows().offsets[range.start];
+        self.load(matrix, range.clone(), entries, rule.fill.copies());
         let mut rng = rule.fill.stream(stage, range.start);
-        let mut part = Part::with_capacity(4 * range.len());
+        let mut part = Part::with_capacity(
+            range.len() + if rule.max_degree.is_some() { entries * 3 / 4 } else { 3 * entries / 2 },
+        );
         let mut candidates: Vec<u32> =
             (0..range.len() as u32).filter(|&v| self.is_free(v)).collect();
         let frozen = range.len() - candidates.len();
@@ -106,12 +108,14 @@ impl Workspace {
         (part, remains)
     }
 
-    fn load(&mut self, matrix: &SddMatrix, range: Range<usize>, copies: u32) {
+    fn load(&mut self, matrix: &SddMatrix, range: Range<usize>, entries: usize, copies: u32) {
         let rows = matrix.rows();
         self.max_copies = copies;
         self.nodes.clear();
         self.edges.clear();
         self.surplus.clear();
+        self.nodes.reserve_exact(range.len());
+        self.edges.reserve_exact((entries + 2 * copies as usize * range.len()) * 5 / 4);
         self.surplus.extend_from_slice(&matrix.surplus()[range.clone()]);
         for i in range.clone() {
             let (start, len, mut inside) = (self.edges.len(), rows.span(i).len() as u32, true);
@@ -259,7 +263,14 @@ impl Workspace {
     }
 
     fn remains(&mut self, first: u32, survivors: &mut Vec<u32>) -> Remains {
-        let mut remains = Remains::default();
+        let alive = || self.nodes.iter().filter(|node| node.state != State::Eliminated);
+        let (count, edges) = (alive().count(), alive().map(|node| node.degree as usize).sum());
+        let mut remains = Remains {
+            ends: Vec::with_capacity(count),
+            edges: Vec::with_capacity(edges),
+            surplus: Vec::with_capacity(count),
+        };
+        survivors.reserve_exact(count);
         for v in 0..self.nodes.len() as u32 {
             if self.nodes[v as usize].state != State::Eliminated {
                 let row = self.clean(v);
