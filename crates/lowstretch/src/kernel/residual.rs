@@ -2,14 +2,20 @@
 
 use super::lanes::keep_rolled;
 use super::memory::prefetch_row;
-use super::{GRAIN, sweep};
+use super::{GRAIN, Real, sweep};
 use crate::SddMatrix;
 
-/// `r = b - A x` for a matrix without positive off-diagonals.
-pub(crate) fn residual(matrix: &SddMatrix, b: &[f64], x: &[f64], r: &mut [f64], width: usize) {
+/// `r = b - A x` for a matrix without positive off-diagonals. Only the result is rounded to `T`.
+pub(crate) fn residual<T: Real>(
+    matrix: &SddMatrix,
+    b: &[f64],
+    x: &[f64],
+    r: &mut [T],
+    width: usize,
+) {
     let len = matrix.size() * width;
     let grain = (4 * GRAIN * matrix.size() / (matrix.nonzeros() + 1)).max(16) * width;
-    sweep(0..len, grain, &mut r[..len], &|span, r: &mut [f64]| {
+    sweep(0..len, grain, &mut r[..len], &|span, r: &mut [T]| {
         with_width!(width, W => {
             let (first, b) = (span.start / W, b[span].as_chunks::<W>().0);
             let (x, r) = (x.as_chunks().0, r.as_chunks_mut().0);
@@ -23,13 +29,13 @@ pub(crate) fn residual(matrix: &SddMatrix, b: &[f64], x: &[f64], r: &mut [f64], 
 
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
-fn rows<const W: usize>(
+fn rows<T: Real, const W: usize>(
     matrix: &SddMatrix,
     weight: impl Fn(usize) -> f64,
     first: usize,
     b: &[[f64; W]],
     x: &[[f64; W]],
-    r: &mut [[f64; W]],
+    r: &mut [[T; W]],
 ) {
     const AHEAD: usize = 48;
     let columns = &matrix.rows().columns[..];
@@ -60,9 +66,10 @@ fn rows<const W: usize>(
             }
             keep_rolled();
         }
+        let mut rounded = [T::zero(); W];
         for c in 0..W {
-            sums[c] = b[c] - (surplus * own[c] + sums[c]);
+            rounded[c] = T::of(b[c] - (surplus * own[c] + sums[c]));
         }
-        *r = sums;
+        *r = rounded;
     }
 }

@@ -34,18 +34,19 @@ pub(crate) fn dot<T: Real>(a: &[T], b: &[T], width: usize) -> Lanes {
 
 /// The sum of each column.
 pub(crate) fn sum(a: &[f64], width: usize) -> Lanes {
-    let sums = sweep(0..a.len(), GRAIN, (), &|span, ()| {
-        simd!({
-            let mut sums = [0.0; LANES];
-            for a in groups(&a[span]) {
-                for l in 0..LANES {
-                    sums[l] += a[l];
-                }
-            }
-            sums
-        })
-    });
-    totals(sums, width)
+    totals(sweep(0..a.len(), GRAIN, (), &|span, ()| simd!(lane_sums(&a[span]))), width)
+}
+
+#[inline(always)]
+fn lane_sums<T: Real>(a: &[T]) -> Lanes {
+    let mut sums = [0.0; LANES];
+    for a in groups(a) {
+        for l in 0..LANES {
+            sums[l] += a[l].wide();
+        }
+        keep_rolled();
+    }
+    sums
 }
 
 /// Sets each `out` to `f(out, a, lane)`.
@@ -56,8 +57,6 @@ pub(crate) fn update<A: Real, T: Real>(
 ) {
     sweep(0..out.len(), GRAIN, out, &|span, out: &mut [T]| {
         simd!({
-            // A local copy, which the compiler can keep in registers.
-            let f = f;
             for (out, a) in groups_mut(out).iter_mut().zip(groups(&a[span])) {
                 let (mut new, a) = (*out, *a);
                 for l in 0..LANES {
@@ -78,17 +77,49 @@ pub(crate) fn update_scaled<T: Real>(
     width: usize,
     f: impl Fn(T, T, usize) -> T + Sync + Copy,
 ) {
-    sweep(0..out.len(), GRAIN, out, &|span, out: &mut [T]| {
+    update_shifted(out, a, by_row, None, width, f);
+}
+
+/// The same, and after multiplying adds the row of `offsets` for each range of that many rows,
+/// also in the padding.
+pub(crate) fn update_shifted<T: Real>(
+    out: &mut [T],
+    a: &[T],
+    by_row: &[T],
+    offsets: Option<(&[T], usize)>,
+    width: usize,
+    f: impl Fn(T, T, usize) -> T + Sync + Copy,
+) {
+    let grain = offsets.map_or(GRAIN, |(_, length)| length * width);
+    sweep(0..out.len(), grain, out, &|span, out: &mut [T]| {
         let by_row = &by_row[span.start / width..];
+        let offset: [T; LANES] = match offsets {
+            Some((rows, _)) if !span.is_empty() => {
+                std::array::from_fn(|l| rows[span.start / grain * width + l % width])
+            }
+            _ => [T::zero(); LANES],
+        };
         let pairs = groups_mut(out).iter_mut().zip(groups(&a[span])).enumerate();
         with_width!(width, W => simd!(for (group, (out, a)) in pairs {
             let (mut new, a, scale) = (*out, *a, spread::<T, W>(by_row, group));
             for l in 0..LANES {
-                new[l] = f(new[l], a[l] * scale[l], l);
+                new[l] = f(new[l], a[l] * scale[l] + offset[l], l);
             }
             *out = new;
             keep_rolled();
         }))
+    });
+}
+
+/// Sets each row of `sums` to the sum of that range of `length` rows of `a`.
+pub(crate) fn range_sums<T: Real>(a: &[T], sums: &mut [T], length: usize, width: usize) {
+    let grain = GRAIN.div_ceil(length * width) * width;
+    sweep(0..sums.len(), grain, sums, &|span, sums: &mut [T]| {
+        let mut ranges = a.chunks(length * width).skip(span.start / width);
+        for row in sums.chunks_exact_mut(width) {
+            let total = totals(simd!(lane_sums(ranges.next().unwrap_or_default())), width);
+            row.iter_mut().zip(total).for_each(|(sum, total)| *sum = T::of(total));
+        }
     });
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Inverse;
+use super::{Inverse, Preconditioning};
 use crate::kernel::{Buffer, LANES, Lanes, Norms, Real, Scratch, Sliced, vector};
 
 /// The search direction of conjugate gradients, and what its recurrence needs.
@@ -11,8 +11,7 @@ use crate::kernel::{Buffer, LANES, Lanes, Norms, Real, Scratch, Sliced, vector};
 /// direction is made conjugate to the last one explicitly (Notay's flexible CG).
 pub(crate) struct ConjugateGradient<'a, T> {
     matrix: &'a Sliced<T>,
-    /// `None` stands for the inverse of the diagonal.
-    inverse: Option<&'a dyn Inverse<T>>,
+    preconditioning: &'a Preconditioning<T>,
     width: usize,
     p: Buffer<T>,
     /// `A p`
@@ -31,13 +30,16 @@ fn ratio(a: &Lanes, b: &Lanes) -> Lanes {
 impl<'a, T: Real> ConjugateGradient<'a, T> {
     pub(crate) fn new(
         matrix: &'a Sliced<T>,
-        inverse: Option<&'a dyn Inverse<T>>,
+        preconditioning: &'a Preconditioning<T>,
         width: usize,
         scratch: &mut Scratch<T>,
     ) -> Self {
         let [p, q] = [(); 2].map(|()| scratch.take(matrix.size(), width));
-        let z = inverse.map_or_else(Buffer::default, |_| scratch.take(matrix.size(), width));
-        Self { matrix, inverse, width, p, q, z, previous: [0.0; LANES] }
+        let z = match preconditioning {
+            Preconditioning::Diagonal(_) => Buffer::default(),
+            Preconditioning::General(_) => scratch.take(matrix.size(), width),
+        };
+        Self { matrix, preconditioning, width, p, q, z, previous: [0.0; LANES] }
     }
 
     pub(crate) fn release(&mut self, scratch: &mut Scratch<T>) {
@@ -48,11 +50,29 @@ impl<'a, T: Real> ConjugateGradient<'a, T> {
     /// it. `jacobi` is `r . D^-1 r`, which only the diagonal preconditioner reads.
     fn next_direction(&mut self, r: &[T], jacobi: &Lanes, scratch: &mut Scratch<T>) -> Lanes {
         let (width, restart) = (self.width, self.previous == [0.0; LANES]);
-        let Some(inverse) = self.inverse else {
-            let turn = Self::turn(ratio(jacobi, &self.previous));
-            vector::update_scaled(&mut self.p, r, self.matrix.inverse_diagonal(), width, turn);
-            self.previous = *jacobi;
-            return ratio(jacobi, &self.matrix.multiply(&self.p, &mut self.q, None, width).0);
+        let inverse = match self.preconditioning {
+            Preconditioning::General(inverse) => inverse,
+            Preconditioning::Diagonal(ranges) => {
+                let (values, gain) = ranges
+                    .as_ref()
+                    .map(|ranges| ranges.solve(r, width, scratch))
+                    .unwrap_or_default();
+                let rz = std::array::from_fn(|l| jacobi[l] + gain[l]);
+                let turn = Self::turn(ratio(&rz, &self.previous));
+                let offsets = ranges.as_ref().map(|ranges| (&values[..], ranges.length));
+                vector::update_shifted(
+                    &mut self.p,
+                    r,
+                    self.matrix.inverse_diagonal(),
+                    offsets,
+                    width,
+                    turn,
+                );
+                self.p[self.matrix.size() * width..].fill(T::zero());
+scratch.give([values]);
+                self.previous = rz;
+                return ratio(&rz, &self.matrix.multiply(&self.p, &mut self.q, None, width).0);
+            }
         };
         inverse.apply(r, &mut self.z, width, scratch);
         let rz = inverse.is_linear().then(|| vector::dot(r, &self.z, width));
@@ -102,15 +122,24 @@ impl<'a, T: Real> ConjugateGradient<'a, T> {
 
 /// A fixed number of flexible CG steps from zero. It needs no eigenvalue bounds, but is not linear.
 pub(crate) struct FlexibleCg<T> {
-    pub(crate) matrix: Arc<Sliced<T>>,
-    pub(crate) preconditioner: Box<dyn Inverse<T>>,
-    pub(crate) steps: usize,
+    matrix: Arc<Sliced<T>>,
+    preconditioning: Preconditioning<T>,
+    steps: usize,
+}
+
+impl<T> FlexibleCg<T> {
+    pub(crate) fn new(
+        matrix: Arc<Sliced<T>>,
+        preconditioner: Box<dyn Inverse<T>>,
+        steps: usize,
+    ) -> Self {
+        Self { matrix, preconditioning: Preconditioning::General(preconditioner), steps }
+    }
 }
 
 impl<T: Real> Inverse<T> for FlexibleCg<T> {
     fn apply(&self, b: &[T], x: &mut [T], width: usize, scratch: &mut Scratch<T>) {
-        let inverse = Some(&*self.preconditioner);
-        let mut cg = ConjugateGradient::new(&self.matrix, inverse, width, scratch);
+        let mut cg = ConjugateGradient::new(&self.matrix, &self.preconditioning, width, scratch);
         let mut r = scratch.take(self.matrix.size(), width);
         for step in 0..self.steps {
             let residual = if step == 0 { b } else { &r };

@@ -4,13 +4,15 @@
 //! hierarchies are nests of the pieces here.
 
 mod chebyshev;
-mod coarse;
+
 mod conjugate_gradient;
+mod ranges;
 mod smoothed;
 
 pub(crate) use chebyshev::Chebyshev;
-pub(crate) use coarse::CoarseCorrection;
+
 pub(crate) use conjugate_gradient::{ConjugateGradient, FlexibleCg};
+pub(crate) use ranges::RangeCorrection;
 pub(crate) use smoothed::Smoothed;
 
 use crate::Level;
@@ -33,16 +35,21 @@ pub(crate) trait Inverse<T: Real>: Send + Sync {
     fn is_linear(&self) -> bool;
 }
 
+/// What conjugate gradients is preconditioned by.
+pub(crate) enum Preconditioning<T> {
+    /// The inverse of the diagonal, perhaps corrected. It is fused into the iteration's own passes.
+    Diagonal(Option<RangeCorrection<T>>),
+    General(Box<dyn Inverse<T>>),
+}
+
 /// A preconditioner, with the table of its levels.
 pub(crate) struct Chain<T> {
-    /// `None` stands for the inverse of the diagonal, which conjugate gradients fuses into its
-    /// own passes.
-    pub(crate) inverse: Option<Box<dyn Inverse<T>>>,
+    pub(crate) preconditioning: Preconditioning<T>,
     pub(crate) levels: Vec<Level>,
 }
 
 impl<T: Real> Chain<T> {
     pub(crate) fn new(inverse: Box<dyn Inverse<T>>, levels: Vec<Level>) -> Self {
-        Self { inverse: Some(inverse), levels }
+        Self { preconditioning: Preconditioning::General(inverse), levels }
     }
 }

@@ -47,7 +47,10 @@ pub(super) fn order(graph: &Graph) -> Vec<u32> {
         }
         last_agreement = agreement;
     }
-    Rows::bucket(n, false, (0..).zip(&labels).map(|(node, &label)| (label, node, 1.0))).columns
+    // Within a community, nodes of like degree go together, so that slices need no padding.
+    let by_degree = (0..n as u32).map(|node| (degree(graph, node as usize).into(), node, 1.0));
+    let nodes = Rows::bucket(256, false, by_degree).columns;
+    Rows::bucket(n, false, nodes.iter().map(|&node| (labels[node as usize], node, 1.0))).columns
 }
 
 #[inline(always)]
@@ -56,10 +59,14 @@ fn voters(graph: &Graph, node: usize) -> &[u32] {
     &neighbours[..neighbours.len().min(VOTERS)]
 }
 
+fn degree(graph: &Graph, node: usize) -> u8 {
+    graph.neighbours(node).len().min(255) as u8
+}
+
 /// The first labels. Starting from hubs, communities form in two rounds and not in ten.
 fn busiest_neighbours(graph: &Graph) -> Vec<u32> {
     let n = graph.node_count();
-    let degrees: Vec<u8> = (0..n).map(|node| graph.neighbours(node).len().min(255) as u8).collect();
+    let degrees: Vec<u8> = (0..n).map(|node| degree(graph, node)).collect();
     let mut labels = zeros::<u32>(n);
     labels.par_iter_mut().with_min_len(GRAIN).enumerate().for_each(|(node, label)| {
         let rank = |&other: &u32| u64::from(degrees[other as usize]) << 32 | u64::from(other);

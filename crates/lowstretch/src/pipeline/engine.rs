@@ -36,8 +36,14 @@ pub(super) trait Engine: Send + Sync {
 
 /// One solve in progress.
 pub(super) trait Iteration {
-    /// Replaces the residual, and returns its size.
+    /// Replaces the residual, and returns its size. Rounding to `f32` changes only its eighth digit.
     fn load(&mut self, residual: &[f64]) -> Norms;
+
+    /// Replaces the residual by `b - A x`, computed in `f64`, and returns its size.
+    fn recompute(&mut self, matrix: &SddMatrix, b: &[f64], x: &[f64]) -> Norms;
+
+    /// The size of the residual.
+    fn norms(&self) -> Norms;
 
     /// One iteration on the `active` lanes, added to `x`. Returns the size of the new residual,
     /// and the step lengths.
@@ -66,12 +72,8 @@ impl<T: Real> Engine for Typed<T> {
     fn start(&self, width: usize) -> Box<dyn Iteration + '_> {
         let mut scratch = self.scratch.take();
         let r = scratch.take(self.product.size(), width);
-        let cg = ConjugateGradient::new(
-            &self.product,
-            self.chain.inverse.as_deref(),
-            width,
-            &mut scratch,
-        );
+        let cg =
+            ConjugateGradient::new(&self.product, &self.chain.preconditioning, width, &mut scratch);
         Box::new(Running { engine: self, cg, r, norms: Norms::default(), width, scratch })
     }
 
@@ -98,11 +100,25 @@ struct Running<'a, T: Real> {
     scratch: Scratch<T>,
 }
 
+impl<T: Real> Running<'_, T> {
+    fn measure(&mut self) -> Norms {
+        self.norms = vector::norms(&self.r, self.engine.product.inverse_diagonal(), self.width);
+        self.norms
+    }
+}
+
 impl<T: Real> Iteration for Running<'_, T> {
     fn load(&mut self, residual: &[f64]) -> Norms {
-        let inverse_diagonal = self.engine.product.inverse_diagonal();
         vector::copy(&mut self.r, residual);
-        self.norms = vector::norms(&self.r, inverse_diagonal, self.width);
+        self.measure()
+    }
+
+    fn recompute(&mut self, matrix: &SddMatrix, b: &[f64], x: &[f64]) -> Norms {
+        crate::kernel::residual(matrix, b, x, &mut self.r, self.width);
+        self.measure()
+    }
+
+    fn norms(&self) -> Norms {
         self.norms
     }
 

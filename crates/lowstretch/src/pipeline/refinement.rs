@@ -10,6 +10,7 @@ use super::engine::{Engine, Iteration};
 use super::progress::Forecast;
 use super::system::System;
 use crate::kernel::{self, Buffer, LANES, Lanes, Norms, Scratch, vector};
+use crate::sdd::NullSpace;
 use crate::{Block, ColumnOutcome, Norm, Result, Status, Stop};
 
 /// Within this factor of the trusted reduction, a residual that rises is recomputed at once. Under
@@ -55,7 +56,8 @@ struct Track {
 struct State {
     b: Buffer<f64>,
     x: Buffer<f64>,
-    r: Buffer<f64>,
+    /// `None` where the residual can go straight to the iteration, which saves a vector.
+    r: Option<Buffer<f64>>,
     b_squared: Lanes,
     tracks: Vec<Track>,
 }
@@ -83,7 +85,7 @@ impl Job<'_> {
         let mut iteration = self.engine.start(width);
         let mut forecast = Forecast::default();
         let mut halt = None;
-        self.measure(&mut state, warm)?;
+        self.measure(&mut state, &mut *iteration, warm)?;
         for (outcome, track) in outcomes.iter_mut().zip(&state.tracks) {
             if self.stop.history && outcome.history.is_empty() {
                 outcome.history.push(track.measured);
@@ -92,32 +94,35 @@ impl Job<'_> {
         while halt.is_none() && state.tracks.iter().zip(&*outcomes).any(|(t, o)| self.is_open(t, o))
         {
             let State { x, r, tracks, .. } = &mut state;
-            let mut iterate = |r: &[f64], x: &mut [f64]| {
-                halt = self.iterate(&mut *iteration, (r, x), tracks, outcomes, &mut forecast);
+            let mut iterate = |r: Option<&[f64]>, x: &mut [f64]| {
+                if let Some(r) = r {
+                    iteration.load(r);
+                }
+                halt = self.iterate(&mut *iteration, x, tracks, outcomes, &mut forecast);
             };
-            match &system.peel {
-                None => iterate(r, x),
-                Some(peel) => {
+            match (&system.peel, r) {
+                (Some(peel), Some(r)) => {
                     peel.solve(None, r, width, &mut scratch, &mut |core, scratch| {
                         let mut correction = scratch.take(system.core.size(), width);
                         vector::clear(&mut correction);
-                        iterate(core, &mut correction);
+                        iterate(Some(core), &mut correction);
                         vector::copy(core, &correction);
                         scratch.give([correction]);
                     });
                     vector::update(x, r, |x, correction, _| x + correction);
                 }
+                (_, r) => iterate(r.as_deref(), x),
             }
             let before =
                 state.tracks.iter().map(|track| (track.measured, track.believed)).collect();
-            self.measure(&mut state, true)?;
+            self.measure(&mut state, &mut *iteration, true)?;
             self.review(&mut state, before, &mut *iteration);
             let worst = state.tracks.iter().map(|track| track.measured).fold(0.0, f64::max);
             forecast.correct(worst / self.stop.tolerance());
         }
         let verdict = self.conclude(&mut state, halt, outcomes);
         self.columns.write(&state.x, system.ordering.as_ref().map(|ordering| &ordering.new[..]), x);
-        scratch.give([state.r, state.x, state.b]);
+        scratch.give(state.r.into_iter().chain([state.x, state.b]));
         system.scratch.give(scratch);
         Ok(verdict)
     }
@@ -132,7 +137,10 @@ impl Job<'_> {
     ) -> State {
         let (system, width) = (self.system, self.columns.width);
         let old = system.ordering.as_ref().map(|ordering| &ordering.old[..]);
-        let [mut rhs, mut x, r] = [(); 3].map(|()| scratch.take(system.matrix.size(), width));
+        let [mut rhs, mut x] = [(); 2].map(|()| scratch.take(system.matrix.size(), width));
+        let singular = !matches!(system.null_space, NullSpace::Trivial);
+        let needs_r = singular || system.peel.is_some() || self.stop.norm() == Norm::Energy;
+        let r = needs_r.then(|| scratch.take(system.matrix.size(), width));
         self.columns.read(b, old, &mut rhs);
         match start {
             Some(start) => self.columns.read(start, old, &mut x),
@@ -158,26 +166,34 @@ impl Job<'_> {
     }
 
     /// Centres `x`, and recomputes the residual and its size.
-    fn measure(&self, state: &mut State, warm: bool) -> Result<()> {
+    fn measure(&self, state: &mut State, iteration: &mut dyn Iteration, warm: bool) -> Result<()> {
         let (system, width) = (self.system, self.columns.width);
-        if warm {
-            system.null_space.project(&mut state.x, width);
-            kernel::residual(&system.matrix, &state.b, &state.x, &mut state.r, width);
-        } else {
-            vector::copy(&mut state.r, &state.b);
-        }
-        let norms = match self.stop.norm() {
-            Norm::Residual => {
-                Norms { squared: vector::dot(&state.r, &state.r, width), ..Norms::default() }
+        let State { b, x, r, .. } = state;
+        let (norms, energy) = match r {
+            None if warm => (iteration.recompute(&system.matrix, b, x), None),
+            None => (iteration.load(b), None),
+            Some(r) => {
+                if warm {
+                    system.null_space.project(x, width);
+                    kernel::residual(&system.matrix, b, x, r, width);
+                } else {
+                    vector::copy(r, b);
+                }
+                let norms = match self.stop.norm() {
+                    Norm::Residual => {
+                        Norms { squared: vector::dot(r, r, width), ..Norms::default() }
+                    }
+                    _ => vector::norms(r, system.inverse_diagonal(), width),
+                };
+                if warm {
+                    // Rounding leaves a part outside the range, on which the iteration would diverge.
+                    system.null_space.project(r, width);
+                }
+                let flow =
+                    (self.stop.norm() == Norm::Energy).then(|| system.tree_flow()).transpose()?;
+                (norms, flow.map(|flow| flow.relative_error(b, x, r, width)))
             }
-            _ => vector::norms(&state.r, system.inverse_diagonal(), width),
         };
-        if warm {
-            // Rounding leaves a part outside the range, on which the iteration would diverge.
-            system.null_space.project(&mut state.r, width);
-        }
-        let flow = (self.stop.norm() == Norm::Energy).then(|| system.tree_flow()).transpose()?;
-        let energy = flow.map(|flow| flow.relative_error(&state.b, &state.x, &state.r, width));
         for (c, track) in state.tracks.iter_mut().enumerate() {
             track.seen = self.seen(&norms, c);
             track.measured = match (norms.squared[c], energy) {
@@ -211,18 +227,18 @@ impl Job<'_> {
             && outcome.iterations < self.stop.max_iterations
     }
 
-    /// Iterates from the residual `r` until each open column seems to meet the tolerance, or has
+    /// Iterates from the loaded residual until each open column seems to meet the tolerance, or has
     /// fallen as far as can be trusted.
     fn iterate(
         &self,
         iteration: &mut dyn Iteration,
-        (r, x): (&[f64], &mut [f64]),
+        x: &mut [f64],
         tracks: &mut [Track],
         outcomes: &mut [ColumnOutcome],
         forecast: &mut Forecast,
     ) -> Option<Halt> {
         let (width, tolerance) = (self.columns.width, self.stop.tolerance());
-        let norms = iteration.load(r);
+        let norms = iteration.norms();
         let mut active = [false; LANES];
         let trusted = self.engine.trusted_reduction();
         // Aiming well below the last measurement makes a lack of progress mean something. Far below
@@ -343,11 +359,12 @@ impl Job<'_> {
     /// Whether rounding `x` to `f64` explains the residual, so that no other method can do better.
     fn is_at_rounding_level(&self, state: &State, c: usize) -> bool {
         let (matrix, width) = (&self.system.matrix, self.columns.width);
-        let (mut residual, mut noise) = (0.0, 0.0);
+        let (mut residual, mut noise, mut r) = (0.0, 0.0, vec![0.0; state.x.len()]);
+        kernel::residual::<f64>(matrix, &state.b, &state.x, &mut r, width);
         for i in 0..matrix.size() {
             let (diagonal, at) = (matrix.diagonal(i), i * width + c);
             if diagonal > 0.0 {
-                residual += state.r[at].powi(2) / diagonal;
+                residual += r[at].powi(2) / diagonal;
                 noise += (f64::EPSILON * state.x[at]).powi(2) * diagonal;
             }
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::kernel::{Real, Sliced};
-use crate::krylov::Chain;
+use crate::krylov::{Chain, Preconditioning};
 use crate::pipeline::{Method, Preparation, solver_from_method};
 use crate::{Level, Result, SddMatrix};
 
@@ -28,6 +28,9 @@ impl Method for Jacobi {
     }
 
     fn build<T: Real>(&self, matrix: &SddMatrix, product: &Arc<Sliced<T>>) -> Result<Chain<T>> {
-        Ok(Chain { inverse: None, levels: vec![Level::of(matrix, product.bytes())] })
+        Ok(Chain {
+            preconditioning: Preconditioning::Diagonal(None),
+            levels: vec![Level::of(matrix, product.bytes())],
+        })
     }
 }

@@ -1,13 +1,15 @@
 //! Combinatorial multigrid.
 
 mod aggregation;
+mod transfer;
 
 use std::sync::Arc;
 
 use aggregation::coarsen;
+use transfer::CoarseCorrection;
 
 use crate::kernel::{Real, Sliced};
-use crate::krylov::{Chain, CoarseCorrection, FlexibleCg, Inverse, Smoothed};
+use crate::krylov::{Chain, FlexibleCg, Inverse, Smoothed};
 use crate::pipeline::{Method, Preparation, solver_from_method};
 use crate::{Cholesky, Level, Result, SddMatrix};
 
@@ -63,7 +65,7 @@ fn cycle<T: Real>(
     let steps = if 2.0 * coarse.nonzeros() as f64 <= allowance { 2 } else { 1 };
     let mut below = cycle(&coarse, coarse_product.clone(), allowance / steps as f64, levels)?;
     if steps > 1 && coarse.size() > COARSEST {
-        below = Box::new(FlexibleCg { matrix: coarse_product, preconditioner: below, steps });
+        below = Box::new(FlexibleCg::new(coarse_product, below, steps));
     }
     let correction = Box::new(CoarseCorrection { clusters, coarse: below });
     Ok(Box::new(Smoothed { matrix: product, correction }))

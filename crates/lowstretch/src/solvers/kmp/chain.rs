@@ -100,9 +100,7 @@ impl Kmp {
             InnerIteration::Chebyshev => {
                 Box::new(Chebyshev::new(product, preconditioner, steps, self.seed))
             }
-            InnerIteration::FlexibleCg => {
-                Box::new(FlexibleCg { matrix: product, preconditioner, steps })
-            }
+            InnerIteration::FlexibleCg => Box::new(FlexibleCg::new(product, preconditioner, steps)),
         })
     }
 }

@@ -1,9 +1,9 @@
 //! Corrections from a contracted graph.
 #![allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
 
-use super::Inverse;
 use crate::graph::Clusters;
 use crate::kernel::{GRAIN, Real, Scratch, keep_rolled, simd, sweep, vector, with_width};
+use crate::krylov::Inverse;
 
 impl Clusters {
     /// Sums `fine` over each cluster.
@@ -49,9 +49,9 @@ impl Clusters {
 }
 
 /// The correction that is constant on each cluster, found by solving on the contracted graph.
-pub(crate) struct CoarseCorrection<T> {
-    pub(crate) clusters: Clusters,
-    pub(crate) coarse: Box<dyn Inverse<T>>,
+pub(super) struct CoarseCorrection<T> {
+    pub(super) clusters: Clusters,
+    pub(super) coarse: Box<dyn Inverse<T>>,
 }
 
 impl<T: Real> Inverse<T> for CoarseCorrection<T> {
