@@ -99,10 +99,7 @@ impl<'a> Benchmark<'a> {
     }
 
     /// Measures memory with `allocator`, which must be the program's `#[global_allocator]`.
-    pub fn memory<A: std::alloc::GlobalAlloc + Sync>(
-        mut self,
-        allocator: &'static CountingAllocator<A>,
-    ) -> Self {
+    pub fn memory(mut self, allocator: &'static CountingAllocator) -> Self {
         self.rules.heap = Some(allocator);
         self
     }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use lowstretch::{Block, SddMatrix, Solver, Status, Stop};
 use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 
-/// An allocator that counts the bytes that it hands out.
+/// The system's allocator, counting the bytes that it hands out.
 /// See [`Benchmark::memory`](crate::Benchmark::memory).
 ///
 /// ```
@@ -16,7 +16,7 @@ use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 /// static ALLOCATOR: CountingAllocator = CountingAllocator::system();
 /// # fn main() {}
 /// ```
-pub type CountingAllocator<A = std::alloc::System> = PeakMemAlloc<A>;
+pub type CountingAllocator = PeakMemAlloc<std::alloc::System>;
 
 /// The solver sums its residual in another order, so the two may differ a little.
 const SLACK: f64 = 1.05;
@@ -82,7 +82,7 @@ pub(crate) struct Rules {
     pub tolerance: f64,
     pub repeats: usize,
     pub time_limit: Duration,
-    pub heap: Option<&'static (dyn PeakMemAllocTrait + Sync)>,
+    pub heap: Option<&'static CountingAllocator>,
 }
 
 impl Rules {

@@ -1,5 +1,6 @@
 //! The `lowstretch` command.
 
+mod allocator;
 mod commands;
 mod context;
 mod failure;
@@ -14,16 +15,9 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::Parser;
-use lowstretch_bench::CountingAllocator;
-use mimalloc::MiMalloc;
 
 use crate::context::Context;
 use crate::failure::{Failure, Result};
-
-/// The first touch of fresh memory can cost more than a solve, so the allocator is one that reuses
-/// what was freed. It is counted for `bench`.
-#[global_allocator]
-static ALLOCATOR: CountingAllocator<MiMalloc> = CountingAllocator::new(MiMalloc);
 
 /// Solve Laplacian and SDD systems, and find communities from a few labelled nodes.
 #[derive(Parser)]
@@ -45,6 +39,7 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
 }
 
 fn main() -> ExitCode {
+    allocator::reuse_freed_memory();
     match run(Arguments::parse()) {
         Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
         Err(failure) => {

@@ -134,7 +134,7 @@ impl Arguments {
             .repeats(self.repeats)
             .time_limit(self.time_limit)
             .seed(self.rng_seed.value)
-            .memory(&crate::ALLOCATOR);
+            .memory(&crate::allocator::ALLOCATOR);
         for name in &self.solvers {
             benchmark = benchmark.solver(options::solver_named(name, self.rng_seed.value)?);
         }

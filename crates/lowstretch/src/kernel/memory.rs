@@ -1,4 +1,4 @@
-//! Large arrays: huge pages, cache-line alignment and prefetching.
+//! Large arrays: reuse, cache-line alignment and prefetching.
 #![allow(unsafe_code)]
 
 use std::ops::{Deref, DerefMut};
@@ -10,28 +10,10 @@ use super::{LANES, padded};
 
 const CACHE_LINE: usize = 64;
 
-/// A vector of zeros on huge pages, where the system grants them. With small pages, first touches
-/// and address translation cost as much as a whole solve.
+/// A vector of zeros. Fresh pages are left untouched, so the tasks that fill it share their cost.
 pub(crate) fn zeros<T: Pod>(len: usize) -> Vec<T> {
-    let vector = bytemuck::zeroed_vec(len);
-    advise_huge_pages(&vector);
-    vector
+    bytemuck::zeroed_vec(len)
 }
-
-#[cfg(target_os = "linux")]
-fn advise_huge_pages<T>(values: &[T]) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let range = values.as_ptr_range();
-    let start = (range.start as usize).next_multiple_of(HUGE_PAGE);
-    let end = range.end as usize / HUGE_PAGE * HUGE_PAGE;
-    if start < end {
-        // SAFETY: the range lies inside `values`, and this advice changes no contents.
-        unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn advise_huge_pages<T>(_: &[T]) {}
 
 /// Asks for `values[index]` to be cached. An index out of range does no harm.
 #[inline(always)]

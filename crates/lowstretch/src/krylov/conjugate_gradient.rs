@@ -69,7 +69,7 @@ impl<'a, T: Real> ConjugateGradient<'a, T> {
                     turn,
                 );
                 self.p[self.matrix.size() * width..].fill(T::zero());
-scratch.give([values]);
+                scratch.give([values]);
                 self.previous = rz;
                 return ratio(&rz, &self.matrix.multiply(&self.p, &mut self.q, None, width).0);
             }
