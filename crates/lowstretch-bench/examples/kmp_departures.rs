@@ -13,17 +13,17 @@ const NODES: usize = 250_000;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let written = Kmp::as_written();
-    let stratified = written.clone().sparsifier(Stratified::default());
-    let smoothed = stratified.clone().smoothing(true);
+    let smoothed = written.clone().smoothing(true);
     let rebuilt = smoothed.clone().reuse_tree(false).tree(Centred::default());
     let eliminated = rebuilt.clone().max_degree(4);
-    let flexible = eliminated.clone().inner(InnerIteration::FlexibleCg, 2);
+    let stratified = eliminated.clone().sparsifier(Stratified::default());
+    let flexible = stratified.clone().inner(InnerIteration::FlexibleCg, 2);
     let steps = [
         ("As written", written),
-        ("Stratified samples", stratified),
         ("Smoothing", smoothed),
         ("A new tree on each level", rebuilt),
         ("Elimination up to degree 4", eliminated),
+        ("Stratified samples", stratified),
         ("Flexible CG inside", flexible),
     ];
     let families = [Family::Grid2d, Family::Grid3d, Family::Roads, Family::Expander];
