@@ -4,21 +4,63 @@
 //! most die out. That finds small communities even under heavy mixing, and the Louvain method finds
 //! large and sparse ones. The partition under which the graph is most probable starts the inference.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
+use std::ops::ControlFlow;
 
+use lowstretch::Graph;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
+use super::BlockModel;
+use super::blend::decide;
 use super::inference::{Chain, Step};
 use super::louvain::louvain;
 use super::model::{MAX_MEMBERSHIPS, Model};
 use super::network::Network;
 use super::state::State;
 use crate::shortlists::{Entry, Shortlists};
-use crate::{Result, Seeds};
+use crate::{Cover, Error, Progress, Result, Seeds};
+
+impl BlockModel {
+    /// Finds communities, and their number, without seeds. They are numbered from the largest down.
+    /// A confidence is the model's own probability, since there is nothing to calibrate it on.
+    ///
+    /// # Complexity
+    /// A bounded number of sweeps over the edges.
+    pub fn discover(self, graph: &Graph) -> Result<Cover> {
+        self.discover_with(graph, |_| ControlFlow::Continue(()))
+    }
+
+    /// Like [`discover`](Self::discover), and calls `callback` after every sweep over the edges.
+    /// Returning `Break` ends the work with [`Error::Cancelled`].
+    pub fn discover_with(
+        self,
+        graph: &Graph,
+        callback: impl Fn(Progress) -> ControlFlow<()> + Sync,
+    ) -> Result<Cover> {
+        let nodes = graph.node_count();
+        let heartbeat = || callback(Progress::default()).continue_value().ok_or(Error::Cancelled);
+        let network = Network::new(graph, &heartbeat);
+        let marginals = marginals(&network, self.overlap, self.rng_seed)?;
+        let decided = |node: usize| {
+            let options = marginals.of(node).iter().map(|own| (own.community, own.value.into()));
+            decide(options.collect(), self.overlap)
+        };
+        let mut sizes = vec![0_usize; nodes];
+        (0..nodes).flat_map(decided).for_each(|(community, _)| sizes[community as usize] += 1);
+        let mut alive: Vec<usize> = (0..nodes).filter(|&community| sizes[community] > 0).collect();
+        alive.sort_by_key(|&community| Reverse(sizes[community]));
+        let mut ranks = vec![0; nodes];
+        (0..).zip(&alive).for_each(|(rank, &community)| ranks[community] = rank);
+        Ok(Cover::around_seeds(nodes, &Seeds::new(alive.len()), self.overlap, |node| {
+            decided(node).into_iter().map(|(id, p)| (ranks[id as usize], p)).collect()
+        }))
+    }
+}
 
 /// The probability of each membership, with the communities numbered arbitrarily below n.
-pub(super) fn marginals(network: &Network, overlap: bool, rng_seed: u64) -> Result<Shortlists> {
+fn marginals(network: &Network, overlap: bool, rng_seed: u64) -> Result<Shortlists> {
     let rng = &mut SplitMix64::seed_from_u64(rng_seed);
     let singletons: Vec<u32> = (0..network.node_count() as u32).collect();
     let (long, short) = (network.sweeps(12, 30), network.sweeps(2, 10));

@@ -20,13 +20,10 @@ mod start;
 mod state;
 mod tally;
 
-use std::cmp::Reverse;
-use std::ops::ControlFlow;
-
 use lowstretch::Graph;
 
 use crate::poisson::Poisson;
-use crate::{Affinity, Basis, Cover, Error, Progress, Report, Result, Seeds};
+use crate::{Affinity, Basis, Cover, Progress, Report, Result, Seeds};
 use blend::{Blend, Opinions, decide};
 use inference::{Chain, Step};
 use model::MAX_MEMBERSHIPS;
@@ -59,41 +56,6 @@ impl BlockModel {
     pub fn rng_seed(mut self, rng_seed: u64) -> Self {
         self.rng_seed = rng_seed;
         self
-    }
-
-    /// Finds communities, and their number, without seeds. They are numbered from the largest down.
-    /// A confidence is the model's own probability, since there is nothing to calibrate it on.
-    ///
-    /// # Complexity
-    /// A bounded number of sweeps over the edges.
-    pub fn discover(self, graph: &Graph) -> Result<Cover> {
-        self.discover_with(graph, |_| ControlFlow::Continue(()))
-    }
-
-    /// Like [`discover`](Self::discover), and calls `callback` after every sweep over the edges.
-    /// Returning `Break` ends the work with [`Error::Cancelled`].
-    pub fn discover_with(
-        self,
-        graph: &Graph,
-        callback: impl Fn(Progress) -> ControlFlow<()> + Sync,
-    ) -> Result<Cover> {
-        let nodes = graph.node_count();
-        let heartbeat = || callback(Progress::default()).continue_value().ok_or(Error::Cancelled);
-        let network = Network::new(graph, &heartbeat);
-        let marginals = discover::marginals(&network, self.overlap, self.rng_seed)?;
-        let decided = |node: usize| {
-            let options = marginals.of(node).iter().map(|own| (own.community, own.value.into()));
-            decide(options.collect(), self.overlap)
-        };
-        let mut sizes = vec![0_usize; nodes];
-        (0..nodes).flat_map(decided).for_each(|(community, _)| sizes[community as usize] += 1);
-        let mut alive: Vec<usize> = (0..nodes).filter(|&community| sizes[community] > 0).collect();
-        alive.sort_by_key(|&community| Reverse(sizes[community]));
-        let mut ranks = vec![0; nodes];
-        (0..).zip(&alive).for_each(|(rank, &community)| ranks[community] = rank);
-        Ok(Cover::around_seeds(nodes, &Seeds::new(alive.len()), self.overlap, |node| {
-            decided(node).into_iter().map(|(id, p)| (ranks[id as usize], p)).collect()
-        }))
     }
 
     fn opinions(

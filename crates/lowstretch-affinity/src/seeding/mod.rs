@@ -94,6 +94,16 @@ impl<'a> Seeding<'a> {
         })
     }
 
+    /// The probability that a node's [`guess`](Self::guess) is right, if it has one.
+    pub fn confidence(&mut self, node: usize) -> Result<Option<f64>> {
+        if self.guess(node)?.is_none() {
+            return Ok(None);
+        }
+        let Answer { seeds, affinities, standings } = self.answer()?;
+        let doubt = if seeds.contains(node) { 0.0 } else { standings.doubt(affinities.of(node)) };
+        Ok(Some(1.0 - doubt))
+    }
+
     /// The `count` nodes most worth labelling, best first, or all that are left. Each is chosen as
     /// if those before it had been labelled, so that they lie apart.
     ///

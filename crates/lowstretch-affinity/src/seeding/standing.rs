@@ -51,16 +51,17 @@ impl Standings {
     /// For each node, what a softmax of its standings leaves to all but the leader. It is 1 where
     /// nothing is known: at unreached nodes, and while there is only one community.
     pub(super) fn doubts(&self, affinities: &Dense, nodes: usize) -> Vec<f64> {
-        let doubt = |node| {
-            let row = affinities.of(node);
-            if self.0.len() < 2 || !is_reached(row) {
-                return 1.0;
-            }
-            let standings = self.of(row).map(|(_, standing)| standing);
-            let best = standings.clone().fold(f64::MIN, f64::max);
-            1.0 - 1.0 / standings.map(|standing| (standing - best).exp()).sum::<f64>()
-        };
+        let doubt = |node| self.doubt(affinities.of(node));
         (0..nodes).into_par_iter().with_min_len(GRAIN).map(doubt).collect()
+    }
+
+    pub(super) fn doubt(&self, row: &[f64]) -> f64 {
+        if self.0.len() < 2 || !is_reached(row) {
+            return 1.0;
+        }
+        let standings = self.of(row).map(|(_, standing)| standing);
+        let best = standings.clone().fold(f64::MIN, f64::max);
+        1.0 - 1.0 / standings.map(|standing| (standing - best).exp()).sum::<f64>()
     }
 }
 

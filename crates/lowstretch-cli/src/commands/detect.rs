@@ -2,35 +2,28 @@
 
 use std::cmp::Reverse;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 
 use lowstretch_affinity::{Affinity, BlockModel, Cover, Growth, Reported, Rule, Team};
-use lowstretch_io::{Names, OutputFormat, write_memberships};
+use lowstretch_io::Names;
 
+use super::cover_output::OutputOptions;
 use crate::cluster::shared;
 use crate::context::Context;
 use crate::failure::{Failure, Result};
-use crate::output::FormatOption;
-use crate::picture::{PlotOptions, Subject};
+use crate::picture::Subject;
 use crate::seeded::{Problem, ProblemOptions};
 use crate::terminal::counted;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Rows of node, community and confidence: .csv, .json, .xlsx or else tab-separated. Or a community
-    /// on each line: .cmty or .circles. Or .graphml or .gexf [default: standard output]
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
     #[command(flatten)]
-    format: FormatOption,
+    outputs: OutputOptions,
     /// Let a node belong to several communities
     #[arg(long)]
     overlap: bool,
     /// Find the communities and their number from the graph alone
     #[arg(long, conflicts_with_all = ["seeds", "method", "rounds", "certify"])]
     no_seeds: bool,
-    #[command(flatten)]
-    plot: PlotOptions,
     #[command(flatten)]
     detection: DetectionOptions,
     #[command(flatten)]
@@ -108,9 +101,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     let method = &arguments.problem.method;
     let (solver, rng_seed) = (method.solver.solver()?, method.solver.rng_seed.value);
     arguments.detection.method(arguments.overlap)?;
-    let output = context.output(arguments.output.as_deref())?;
-    let format = arguments.format.of(&output, OutputFormat::MEMBERSHIPS)?;
-    let picture = arguments.plot.open(context)?;
+    let outputs = arguments.outputs.open(context)?;
 
     let Problem { graph, seeds, nodes, mut communities } = arguments.problem.read(context)?;
     let (found, report) = if arguments.no_seeds {
@@ -126,16 +117,9 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         (value, Some(report))
     };
 
-    if let Some(picture) = picture {
-        let (graph, found, seeds, nodes, communities) =
-            (&graph, &found, &seeds, &nodes, &communities);
-        picture.draw(context, &Subject { graph, found, seeds, nodes, communities })?;
-    }
-    context.save(output, |output| {
-        let of = |node| (found.of(node), found.confidences(node));
-        write_memberships(output, format, &graph, &nodes, &communities, of)
-    })?;
-    summarise(context, &found, &communities);
+    let (graph, found, seeds, nodes, communities) = (&graph, &found, &seeds, &nodes, &communities);
+    outputs.save(context, &Subject { graph, found, seeds, nodes, communities })?;
+    summarise(context, found, communities);
     report.map_or(Ok(()), |report| method.conclude(context, &report))
 }
 

@@ -5,6 +5,7 @@ mod affinity;
 mod bench;
 mod closeness;
 mod completions;
+mod cover_output;
 mod demo;
 mod detect;
 mod edge_table;

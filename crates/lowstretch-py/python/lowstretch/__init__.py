@@ -53,3 +53,12 @@ __all__ = [
     "sparsify",
     "stretch",
 ]
+
+
+def __getattr__(name: str) -> type:
+    """The estimator needs scikit-learn, so it is imported on first use, and is not in `__all__`."""
+    if name == "CommunitySpreading":
+        from ._spreading import CommunitySpreading
+
+        return CommunitySpreading
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

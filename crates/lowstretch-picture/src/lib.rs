@@ -1,0 +1,1 @@
+//! Layouts, pictures and an explorer page for a graph and its communities.
