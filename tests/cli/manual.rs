@@ -67,15 +67,22 @@ fn the_help_and_the_keys_that_its_examples_report_match_the_snapshot() {
     assert_eq!(found.lines().count(), expected.lines().count());
 }
 
+/// The fenced blocks of a page, each as its info string and its text.
+fn blocks(page: &Path) -> Vec<(String, String)> {
+    let text = fs::read_to_string(page).unwrap().replace("\\\n", "");
+    let fenced = text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
+    fenced.map(|(info, text)| (info.to_string(), text.to_string())).collect()
+}
+
 /// A block marked `sh long` would take minutes, so only its options are checked.
 #[test]
 fn the_commands_of_the_manual_run() {
     let pages = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let mut commands = 0;
-    for page in pages.filter(|page| page.is_file()).chain([root().join("README.md")]) {
-        let (folder, text) = (files(), fs::read_to_string(page).unwrap().replace("\\\n", ""));
-        for block in text.split("```sh").skip(1).map(|rest| rest.split("```").next().unwrap()) {
-            let only_check = if block.starts_with(" long") { "--help" } else { "" };
+    for page in pages.filter(|page| page.is_file() && !page.ends_with("tutorial.md")) {
+        let folder = files();
+        for (info, block) in blocks(&page).iter().filter(|(info, _)| info.starts_with("sh")) {
+            let only_check = if info == "sh long" { "--help" } else { "" };
             for line in block.lines().filter_map(|line| line.strip_prefix("lowstretch ")) {
                 let arguments = line.split(" #").next().unwrap();
                 let run = folder.run(&format!("{arguments} {only_check}"));
@@ -85,6 +92,62 @@ fn the_commands_of_the_manual_run() {
         }
     }
     assert!(commands >= 30, "only {commands} commands were found");
+}
+
+/// Whether `shown` is `printed`, where `...` stands for any text that was left out.
+#[cfg(unix)]
+fn is_excerpt(shown: &str, printed: &str) -> bool {
+    let Some((start, rest)) = shown.split_once("...") else { return shown == printed };
+    let Some(printed) = printed.strip_prefix(start) else { return false };
+    // A line of dots alone may also stand for no line at all.
+    let is_line = start.is_empty() || start.ends_with('\n');
+    let rest = if is_line { rest.strip_prefix('\n').unwrap_or(rest) } else { rest };
+    (0..=printed.len()).filter_map(|from| printed.get(from..)).any(|tail| is_excerpt(rest, tail))
+}
+
+/// Types a page's `sh` blocks into a shell in `place`, beside a copy of the samples. A `text` block
+/// shows what the block before it printed. Returns how many of those there were.
+#[cfg(unix)]
+fn follow(page: &str, folder: &Folder, place: &str) -> usize {
+    fs::create_dir(folder.path("samples")).unwrap();
+    for sample in ["samples/shop.csv", "samples/seeds.csv"] {
+        fs::copy(root().join(sample), folder.path(sample)).unwrap();
+    }
+    let (mut printed, mut outputs) = (None::<String>, 0);
+    for (info, block) in blocks(&root().join(page)) {
+        if let Some(printed) = printed.take().filter(|_| info == "text") {
+            assert!(is_excerpt(&block, &printed), "{page} shows\n{block}\nin place of\n{printed}");
+            outputs += 1;
+        } else if info == "sh" {
+            let typed = block.replace("cargo run --release -p lowstretch-cli --", "lowstretch");
+            let script = format!("exec 2>&1; lowstretch() {{ \"$BINARY\" \"$@\"; }}\n{typed}");
+            let mut shell = std::process::Command::new("sh");
+            shell.args(["-ec", &script]).env("BINARY", env!("CARGO_BIN_EXE_lowstretch"));
+            let run = shell.current_dir(folder.path(place)).output().unwrap();
+            printed = Some(crate::support::Run::from(run).succeeds());
+        }
+    }
+    outputs
+}
+
+#[cfg(unix)]
+#[test]
+fn the_readme_prints_what_it_shows() {
+    let folder = files();
+    assert_eq!(follow("README.md", &folder, ""), 1);
+    assert!(folder.path("shop.html").exists());
+    let (_, program) =
+        blocks(&root().join("README.md")).into_iter().find(|block| block.0 == "rust").unwrap();
+    let example = fs::read_to_string(root().join("crates/lowstretch/examples/circuit.rs")).unwrap();
+    assert!(example.ends_with(&program), "the README's program is not the example");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_tutorial_prints_what_it_shows() {
+    let folder = Folder::with(&[]);
+    assert!(follow("docs/tutorial.md", &folder, "samples") >= 7);
+    assert!(folder.text("samples/shop.svg").contains("flask"));
 }
 
 #[test]

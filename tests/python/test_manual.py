@@ -8,14 +8,31 @@ import pytest
 
 import lowstretch
 
-GALLERY = Path(__file__).parents[2] / "gallery"
+ROOT = Path(__file__).parents[2]
+GALLERY = ROOT / "gallery"
 
 
 def test_the_examples_of_the_manual_run():
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+    page = (ROOT / "docs" / "python.md").read_text()
     examples = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     assert examples
     exec("\n".join(examples), {})  # noqa: S102
+
+
+@pytest.mark.parametrize(
+    ("page", "folder", "code"),
+    [
+        ("README.md", ".", r'python -c "([^\n]*)"\n'),
+        ("docs/tutorial.md", "samples", r"```python\n(.*?)"),
+        ("crates/lowstretch-py/README.md", ".", r"```python\n(.*?)"),
+    ],
+)
+def test_a_first_example_prints_what_its_page_shows(page, folder, code, monkeypatch, capsys):
+    text = (ROOT / page).read_text()
+    [(example, shown)] = re.findall(code + r"```\n\n```text\n(.*?)```", text, re.DOTALL)
+    monkeypatch.chdir(ROOT / folder)
+    exec(example, {})  # noqa: S102
+    assert capsys.readouterr().out == shown
 
 
 @pytest.mark.parametrize("script", sorted(GALLERY.glob("*.py")), ids=lambda path: path.stem)

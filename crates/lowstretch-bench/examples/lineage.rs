@@ -1,5 +1,5 @@
 //! The solvers from Vaidya's to approximate Cholesky, and every tree, on the same graphs. It rewrites the
-//! table and the figure of `docs/lineage.md`.
+//! table and the figure of the line of solvers in `docs/performance.md`.
 //!
 //! `cargo run --release -p lowstretch-bench --example lineage`
 
@@ -71,11 +71,11 @@ fn stretch_panel(family: Family) -> Result<Panel, Box<dyn Error>> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
-    let page = fs::read_to_string(docs.join("lineage.md"))?;
+    let page = fs::read_to_string(docs.join("performance.md"))?;
     let (before, old) =
         page.split_once("| Method | `--solver` |").ok_or("the page has no table")?;
     let after = old.split_once("\n\n").map_or("", |(_, after)| after);
-    fs::write(docs.join("lineage.md"), format!("{before}{}\n{after}", table()?))?;
+    fs::write(docs.join("performance.md"), format!("{before}{}\n{after}", table()?))?;
     let families = [Family::Grid2d, Family::Grid3d, Family::Roads, Family::PowerLaw];
     let panels = families.into_iter().map(stretch_panel).collect::<Result<Vec<_>, _>>()?;
     Ok(write_figure(&panels, &mut File::create(docs.join("figures/stretch.svg"))?)?)

@@ -5,8 +5,8 @@
 mod readme {}
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/benchmarking.md")]
-mod benchmarking {}
+#[doc = include_str!("../../../docs/adding-a-solver.md")]
+mod adding_a_solver {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/communities.md")]
@@ -15,3 +15,7 @@ mod communities {}
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/interactive.md")]
 mod interactive {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+mod readme_of_the_crates {}

@@ -109,7 +109,7 @@ fn large_matrices_of_every_kind_are_solved_in_blocks() {
     }
 }
 
-/// Asserts that stopping on the estimated A-norm leaves a true error within the tolerance.
+/// Asserts that stopping on the A-norm's bound leaves a true error within the tolerance.
 fn check_energy(case: &Reference, b: &[f64], exact: &[f64]) {
     let matrix = case.matrix();
     for_each_solver(|solver| {
