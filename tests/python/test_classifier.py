@@ -52,3 +52,16 @@ def test_scikit_learn_can_clone_it():
     assert (copy.method, copy.tol) == ("poisson", 1e-4)
     with pytest.raises(ValueError, match="not been fitted"):
         copy.predict()
+
+
+def test_a_dense_table_is_a_two_mode_graph_only_with_a_warning(recwarn):
+    table, labels = np.arange(15.0).reshape(5, 3), {0: 0, 4: 1}
+    for meant in [{"labels": labels, "force_bipartite": True}, {"labels_row": labels}]:
+        CommunityClassifier().fit(table, **meant)
+    CommunityClassifier().fit(sp.csr_array(table), labels)
+    CommunityClassifier().fit(table @ table.T, labels)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="5 x 3 table is read as a two-mode.*CommunitySpreading"):
+        assert CommunityClassifier().fit(table, labels).bipartite
+    with pytest.raises(ValueError, match="negative.*CommunitySpreading"):
+        CommunityClassifier().fit(table - 1, labels)

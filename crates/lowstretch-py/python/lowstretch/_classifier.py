@@ -8,14 +8,17 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from . import _arrays
+from . import _arrays, _tables
 from ._arrays import Sparse
 from ._communities import Method, detect
 from ._graphs import Graph, GraphLike, is_graph_object
 from ._labels import Labels
 from ._nodes import Nodes
+from ._wording import counted
 
 Integers = NDArray[np.int64]
+
+_FOR_FEATURES = "for a table of features, use CommunitySpreading"
 
 
 class CommunityClassifier:
@@ -164,7 +167,8 @@ def _known(labels: Labels | None, nodes: Nodes) -> dict[int, int]:
         positions, values = list(range(len(nodes.names))), list(labels)
     numbers = _arrays.floats(values, "the labels")
     if numbers.shape != (len(positions),):
-        raise ValueError(f"labels of the shape {numbers.shape} do not suit {len(positions)} nodes")
+        wanted = counted(len(positions), "node", "nodes")
+        raise ValueError(f"labels of the shape {numbers.shape} do not suit {wanted}")
     if not (np.isfinite(numbers) & (numbers == np.floor(numbers))).all():
         raise ValueError("the labels must be whole numbers")
     pairs = zip(positions, numbers.tolist(), strict=True)
@@ -180,8 +184,16 @@ def _adjacency(input_matrix: GraphLike, sided: bool) -> tuple[Sparse, Nodes, Nod
         return _arrays.from_rows(own.native.adjacency(), len(own.nodes.names)), own.nodes, None
     given = _arrays.as_sparse(input_matrix, "the graph")
     offsets, indices, values = _arrays.rows(given, "the graph")
+    may_be_features = not sided and not scipy.sparse.issparse(input_matrix)
     if not (values >= 0).all():
-        raise ValueError("the graph has a weight that is negative or not a number")
+        advice = f"; {_FOR_FEATURES}" if may_be_features else ""
+        raise ValueError(f"the graph has a weight that is negative or not a number{advice}")
+    if may_be_features and given.shape[0] != given.shape[1]:
+        cause = (
+            f"this dense {given.shape[0]} x {given.shape[1]} table is read as a two-mode graph, "
+            "whose rows and columns are both nodes (if that is meant, pass force_bipartite=True)"
+        )
+        _tables.warn([f"{cause}; {_FOR_FEATURES}"])
     matrix = scipy.sparse.csr_array((values, indices, offsets), shape=given.shape, copy=True)
     rows, columns = (Nodes(range(size)) for size in matrix.shape)
     if sided or matrix.shape[0] != matrix.shape[1]:
