@@ -16,7 +16,7 @@ SNAPSHOT = ROOT / "tests" / "snapshots" / "rust.txt"
 DOCS = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "doc"
 CRATES = [
     "lowstretch",
-    *(f"lowstretch_{name}" for name in ("affinity", "bench", "gen", "io", "jobs")),
+    *(f"lowstretch_{name}" for name in ("affinity", "bench", "gen", "io", "jobs", "picture")),
 ]
 
 
