@@ -97,8 +97,8 @@ fn names_stay_text_in_both_formats() {
     let (svg, page) = (folder.text("plot.svg"), folder.text("plot.html"));
     assert_eq!(discs(&svg)[2].name, name);
     assert!(!svg.contains("<script") && !svg.contains('\u{7}'));
-    assert!(page.contains(svg.trim_end()) && page.matches("<script").count() == 1);
-    assert!(!page.contains("src=") && !page.contains("href=") && !page.contains("url("));
+    assert!(!page.contains("f('") && !page.contains('\u{7}'));
+    assert!(["src=", "href=", "url(", "http:", "https:"].iter().all(|link| !page.contains(link)));
 }
 
 #[test]
@@ -121,4 +121,51 @@ fn a_large_graph_is_drawn_as_its_communities() {
     assert!(discs.len() == 8 && discs.iter().all(|disc| disc.is_seeded));
     assert_apart_and_in_view(&discs);
     assert!(svg.contains("nodes: 3200") && svg.len() < 20_000);
+}
+
+#[test]
+fn the_page_is_the_same_at_any_thread_count() {
+    let folder = planted(1200, 6);
+    let [one, three] = [1, 3].map(|threads| {
+        let detect = "detect graph.txt --seeds seeds.tsv --method poisson --plot plot.html";
+        folder.run(&format!("{detect} --threads {threads}")).succeeds();
+        folder.text("plot.html")
+    });
+    assert!(one == three);
+}
+
+#[test]
+fn demo_draws_its_result() {
+    let folder = Folder::with(&[]);
+    let scores = folder.run("demo --nodes 300 --plot demo.svg").succeeds();
+    assert_eq!(scores, folder.run("demo --nodes 300").succeeds());
+    let discs = discs(&folder.text("demo.svg"));
+    assert!(discs.len() == 300 && discs.iter().all(|disc| disc.groups.len() == 1));
+    folder.run("demo --plot demo.png").exits(2, &[".svg or .html"]);
+}
+
+#[test]
+fn graph_files_carry_positions_and_colours_beside_the_nodes_own() {
+    let graph = r#"<graphml><key id="x" for="node" attr.name="x" attr.type="double"/>
+        <key id="y" for="node" attr.name="y" attr.type="double"/>
+        <key id="s" for="node" attr.name="size" attr.type="string"/><graph edgedefault="undirected">
+        <node id="a"><data key="x">7.25</data><data key="y">-3</data><data key="s">XL</data></node>
+        <node id="b"><data key="x">8</data><data key="y">9</data></node>
+        <edge source="a" target="b"/></graph></graphml>"#;
+    let folder = Folder::with(&[("map.graphml", graph), ("g.txt", "a b\n"), ("s.txt", "a L\n")]);
+    let written = |input: &str, output: &str| {
+        folder.run(&format!("detect {input} --seeds s.txt -o {output}")).succeeds();
+        folder.text(output)
+    };
+    let plain = written("g.txt", "out.graphml");
+    for key in [r#""x">"#, r#""y">"#, r#""size">10.0<"#, r#""g">114<"#, r##""color">#0072b2<"##] {
+        assert_eq!(plain.matches(&format!("<data key={key}")).count(), 2, "{key}");
+    }
+    let map = written("map.graphml", "out.graphml");
+    assert!(map.matches(r#"attr.name="x""#).count() == 1 && !map.contains(r#"<data key="x">"#));
+    assert!(
+        map.contains(">XL<") && map.contains(r#"id="size" for="node" attr.name="lowstretch_size""#)
+    );
+    let gexf = written("map.graphml", "out.gexf");
+    assert!(gexf.contains(r#"<viz:color r="0" g="114" b="178"/><viz:position x="7.25" y="-3" "#));
 }

@@ -32,12 +32,13 @@ mod text;
 pub use block::{BlockFile, BlockReader, NpyWriter, read_block, write_block, write_npy_vector};
 pub use error::{Error, Result};
 pub use graph::{
-    EdgeCounts, GraphFile, GraphFormat, GraphReader, ParallelEdges, Weights, write_edge_list,
-    write_graph,
+    Appearance, EdgeCounts, GraphFile, GraphFormat, GraphReader, ParallelEdges, Weights,
+    write_edge_list, write_graph,
 };
 pub use market::{MatrixFile, read_matrix, write_matrix};
 pub use memberships::{
-    Layout, Located, Membership, MembershipReader, Memberships, NoLabel, write_memberships,
+    Layout, Located, Membership, MembershipReader, Memberships, NoLabel, write_drawn_memberships,
+    write_memberships,
 };
 pub use names::{Name, Names};
 pub use node_list::{NodeFile, read_nodes};

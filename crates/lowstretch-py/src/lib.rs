@@ -10,6 +10,7 @@ mod error;
 mod graph;
 mod jobs;
 mod matrix;
+mod page;
 mod reading;
 mod seeding;
 mod solve;
@@ -32,6 +33,8 @@ mod _native {
     use crate::jobs::Jobs;
     #[pymodule_export]
     use crate::matrix::Matrix;
+    #[pymodule_export]
+    use crate::page::page;
     #[pymodule_export]
     use crate::reading::{NodeNames, Reader, read_matrix, read_memberships, stand_for_none};
     #[pymodule_export]

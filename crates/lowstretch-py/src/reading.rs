@@ -54,7 +54,7 @@ fn texts(names: &Names) -> Vec<String> {
 
 /// What a file calls its nodes, with any labels and vertex numbers that another file may use.
 #[pyclass(frozen, module = "lowstretch._native")]
-pub struct NodeNames(Names);
+pub struct NodeNames(pub Names);
 
 #[pymethods]
 impl NodeNames {

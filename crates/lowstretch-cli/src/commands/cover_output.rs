@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use lowstretch_io::{OutputFormat, write_memberships};
+use lowstretch_io::{OutputFormat, write_drawn_memberships};
 
 use crate::context::Context;
 use crate::failure::Result;
 use crate::output::{FormatOption, Output};
-use crate::picture::{Picture, PlotOptions, Subject};
+use crate::picture::{Plot, PlotOptions, Subject};
 
 #[derive(clap::Args)]
 pub struct OutputOptions {
@@ -25,26 +25,35 @@ pub struct OutputOptions {
 pub struct Outputs {
     output: Output,
     format: OutputFormat,
-    picture: Option<Picture>,
+    plot: Option<Plot>,
 }
 
 impl OutputOptions {
     pub fn open(&self, context: &Context) -> Result<Outputs> {
         let output = context.output(self.output.as_deref())?;
         let format = self.format.of(&output, OutputFormat::MEMBERSHIPS)?;
-        Ok(Outputs { output, format, picture: self.plot.open(context)? })
+        Ok(Outputs { output, format, plot: self.plot.open(context)? })
     }
 }
 
 impl Outputs {
     pub fn save(self, context: &Context, subject: &Subject) -> Result<()> {
-        if let Some(picture) = self.picture {
-            picture.draw(context, subject)?;
+        let holds_graph = matches!(self.format, OutputFormat::GraphMl | OutputFormat::Gexf);
+        let mut looks = Vec::new();
+        if holds_graph || self.plot.is_some() {
+            let picture = subject.picture()?;
+            if let Some(plot) = self.plot {
+                plot.draw(context, &picture)?;
+            }
+            if holds_graph {
+                let _progress = context.progress("laying out");
+                looks = context.write(|| picture.appearances())?;
+            }
         }
         let Subject { graph, found, nodes, communities, .. } = *subject;
         context.save(self.output, |output| {
             let of = |node| (found.of(node), found.confidences(node));
-            write_memberships(output, self.format, graph, nodes, communities, of)
+            write_drawn_memberships(output, self.format, graph, nodes, communities, of, &looks)
         })
     }
 }

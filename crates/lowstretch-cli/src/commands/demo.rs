@@ -3,11 +3,13 @@
 use lowstretch_affinity::metrics::{accuracy, modularity};
 use lowstretch_affinity::{Choice, Cover, Seeds};
 use lowstretch_gen::Lfr;
+use lowstretch_io::Names;
 
 use super::detect::DetectionOptions;
 use super::score::Scores;
 use crate::context::Context;
 use crate::failure::Result;
+use crate::picture::{PlotOptions, Subject};
 use crate::seeded::MethodOptions;
 
 #[derive(clap::Args)]
@@ -25,15 +27,18 @@ pub struct Arguments {
     #[arg(long, value_name = "F", default_value_t = 0.1)]
     fraction: f64,
     #[command(flatten)]
+    plot: PlotOptions,
+    #[command(flatten)]
     detection: DetectionOptions,
     #[command(flatten)]
     method: MethodOptions,
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
-    let Arguments { nodes, mixing, overlap_fraction, fraction, detection, method } = arguments;
+    let Arguments { nodes, mixing, overlap_fraction, fraction, plot, detection, method } =
+        arguments;
     let (solver, rng_seed) = (method.solver.solver()?, method.solver.rng_seed.value);
-    let output = context.output(None)?;
+    let (output, plot) = (context.output(None)?, plot.open(context)?);
 
     let (scores, report) = context.compute(|| -> Result<_> {
         let model =
@@ -56,6 +61,12 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         let mut scores = Scores::of(&found, &truth)?;
         scores.add("accuracy", accuracy(&found, &truth, &seeds)?);
         scores.add("modularity", modularity(graph, &found)?);
+        if let Some(plot) = plot {
+            let (nodes, communities) =
+                (&Names::consecutive(0, nodes), &Names::consecutive(0, communities));
+            let subject = Subject { graph, found: &found, seeds: &seeds, nodes, communities };
+            plot.draw(context, &subject.picture()?)?;
+        }
         Ok((scores, found.report))
     })?;
     scores.save(context, output)?;

@@ -15,6 +15,7 @@ mod pajek;
 mod table;
 mod write;
 
+pub use document::Appearance;
 pub(crate) use document::{Document, write_document};
 pub use format::GraphFormat;
 use lowstretch::Graph;

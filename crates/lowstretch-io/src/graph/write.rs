@@ -35,7 +35,7 @@ pub fn write_graph(
     match format {
         OutputFormat::Table(delimiter) => write_edge_list(out, graph, names, delimiter),
         OutputFormat::GraphMl | OutputFormat::Gexf => {
-            write_document(out, format, (graph, names), &[], |_| false)
+            write_document(out, format, (graph, names), &[], |_| false, &[])
         }
         OutputFormat::MatrixMarket => {
             let (field, size) =

@@ -12,7 +12,7 @@ use self::collector::Collector;
 pub use self::layout::Layout;
 use self::layout::Shape;
 pub use self::no_label::NoLabel;
-pub use self::write::write_memberships;
+pub use self::write::{write_drawn_memberships, write_memberships};
 use crate::graph::parse_document;
 use crate::text::{Line, Record, is_integer, is_missing};
 use crate::{Error, GraphFormat, Names, Result, Source};

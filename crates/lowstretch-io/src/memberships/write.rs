@@ -8,7 +8,7 @@ use super::attribute::{COMMUNITY, ranked};
 use crate::graph::write_document;
 use crate::names::Attribute;
 use crate::text::is_integer;
-use crate::{Delimiter, Names, OutputFormat, TableWriter};
+use crate::{Appearance, Delimiter, Names, OutputFormat, TableWriter};
 
 /// Writes each node's communities. `of` gives their numbers, and the confidence in each.
 ///
@@ -23,6 +23,23 @@ pub fn write_memberships<'a>(
     nodes: &Names,
     communities: &Names,
     of: impl Fn(usize) -> (&'a [u32], &'a [f64]) + Sync,
+) -> io::Result<()> {
+    write_drawn_memberships(out, format, graph, nodes, communities, of, &[])
+}
+
+/// Like [`write_memberships`], and in GraphML and GEXF each node also gets its entry of `looks`.
+///
+/// GEXF has elements for them. GraphML gets the attributes `x`, `y`, `size`, `r`, `g`, `b` and `color`,
+/// each with `lowstretch_` before it if the nodes had one of that name. Nodes that all had an `x` and a
+/// `y` stay there.
+pub fn write_drawn_memberships<'a>(
+    out: impl Write,
+    format: OutputFormat,
+    graph: &Graph,
+    nodes: &Names,
+    communities: &Names,
+    of: impl Fn(usize) -> (&'a [u32], &'a [f64]) + Sync,
+    looks: &[Appearance],
 ) -> io::Result<()> {
     let held = |node| {
         let (numbers, confidences) = of(node);
@@ -84,7 +101,7 @@ pub fn write_memberships<'a>(
                     .map_or(name, |parts| parts.0);
                 [COMMUNITY, "confidence"].iter().any(|own| own.eq_ignore_ascii_case(stem))
             };
-            write_document(out, format, (graph, nodes), &results, is_result)
+            write_document(out, format, (graph, nodes), &results, is_result, looks)
         }
         _ => Err(format.cannot_hold("communities")),
     }

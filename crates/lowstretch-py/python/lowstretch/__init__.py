@@ -4,6 +4,7 @@ from ._chain import ChainLevel, chain, schur_complement
 from ._classifier import CommunityClassifier
 from ._communities import Affinities, Detection, Report, affinity, detect
 from ._evaluation import Scores, lfr, modularity, sample_seeds, score
+from ._explorer import Explorer, explore
 from ._graphs import Network, read_graph
 from ._jobs import Centrality, Currents, Eigenpairs, closeness, currents, eigenpairs, pagerank
 from ._labels import read_seeds
@@ -22,6 +23,7 @@ __all__ = [
     "Currents",
     "Detection",
     "Eigenpairs",
+    "Explorer",
     "Level",
     "Network",
     "NotConvergedError",
@@ -37,6 +39,7 @@ __all__ = [
     "detect",
     "edge_resistances",
     "eigenpairs",
+    "explore",
     "lfr",
     "modularity",
     "pagerank",

@@ -1,5 +1,6 @@
 //! GML, GraphML, GEXF and node-link JSON, in which nodes and edges are declared with attributes.
 
+mod appearance;
 pub(super) mod gml;
 pub(super) mod node_link;
 mod write;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+pub use self::appearance::Appearance;
 pub(crate) use self::write::write_document;
 use super::GraphReader;
 use super::edges::{EdgeCollector, Listing};

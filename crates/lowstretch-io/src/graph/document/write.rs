@@ -5,19 +5,23 @@ use std::io::{self, Write};
 
 use lowstretch::Graph;
 
+use super::appearance::{Appearance, own_positions};
 use crate::names::Attribute;
 use crate::{Names, OutputFormat};
 
 /// Writes a graph whose nodes have their names as ids. They keep the attributes that their own file
 /// gave them, and gain `results`. An older attribute that `is_result` gets `input_` before its name.
+/// `looks` has an entry for each node, or none.
 pub(crate) fn write_document(
     out: impl Write,
     format: OutputFormat,
     (graph, names): (&Graph, &Names),
     results: &[Attribute],
     is_result: impl Fn(&str) -> bool,
+    looks: &[Appearance],
 ) -> io::Result<()> {
     let kept = names.1.as_ref().map_or(&[][..], |details| &details.attributes);
+    let positions = own_positions(kept, names.len());
     let (labels, kept): (Vec<_>, Vec<_>) =
         kept.iter().partition(|kept| kept.name.eq_ignore_ascii_case("label"));
     let mut attributes =
@@ -29,9 +33,11 @@ pub(crate) fn write_document(
         {
             title.insert_str(0, "input_");
         }
-        attributes.push((format!("d{k}"), title, attribute));
+        // Gephi takes the usual id `d3` for the label, as yEd writes it.
+        attributes.push((format!("a{k}"), title, attribute));
     }
-    let document = Writer { graph, names, label: labels.first().copied(), attributes };
+    let document =
+        Writer { graph, names, label: labels.first().copied(), attributes, looks, positions };
     if format == OutputFormat::Gexf { document.gexf(out) } else { document.graphml(out) }
 }
 
@@ -41,6 +47,9 @@ struct Writer<'a> {
     label: Option<&'a Attribute>,
     /// Each with its id and its title.
     attributes: Vec<(String, String, &'a Attribute)>,
+    looks: &'a [Appearance],
+    /// Where the nodes' own file put them.
+    positions: Option<[&'a Attribute; 2]>,
 }
 
 impl Writer<'_> {
@@ -70,6 +79,16 @@ impl Writer<'_> {
                 None => writeln!(out, "/>")?,
             }
         }
+        // Gephi knows these by their ids, so their titles can yield to the nodes' own attributes.
+        let first_drawn = if self.positions.is_some() { 2 } else { 0 };
+        let drawn = if self.looks.is_empty() { &[] } else { &Appearance::KEYS[first_drawn..] };
+        for &(id, kind) in drawn {
+            let mut title = id.to_string();
+            while self.attributes.iter().any(|other| other.1 == title) {
+                title.insert_str(0, "lowstretch_");
+            }
+            writeln!(out, r#"<key id="{id}" for="node" attr.name="{title}" attr.type="{kind}"/>"#)?;
+        }
         if self.graph.is_weighted() {
             writeln!(
                 out,
@@ -81,6 +100,10 @@ impl Writer<'_> {
             write!(out, r#"<node id="{name}"><data key="label">{}</data>"#, self.label(node))?;
             self.values(node)
                 .try_for_each(|(id, value)| write!(out, r#"<data key="{id}">{value}</data>"#))?;
+            let values = self.looks.get(node).into_iter().flat_map(Appearance::values);
+            for ((id, _), value) in drawn.iter().zip(values.skip(first_drawn)) {
+                write!(out, r#"<data key="{id}">{value}</data>"#)?;
+            }
             writeln!(out, "</node>")?;
         }
         for (u, v, weight) in self.graph.edges() {
@@ -96,7 +119,11 @@ impl Writer<'_> {
 
     fn gexf(&self, mut out: impl Write) -> io::Result<()> {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-        writeln!(out, r#"<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">"#)?;
+        write!(out, r#"<gexf xmlns="http://www.gexf.net/1.2draft" "#)?;
+        if !self.looks.is_empty() {
+            write!(out, r#"xmlns:viz="http://www.gexf.net/1.2draft/viz" "#)?;
+        }
+        writeln!(out, r#"version="1.2">"#)?;
         writeln!(out, "<graph defaultedgetype=\"undirected\">\n<attributes class=\"node\">")?;
         for (id, title, Attribute { kind, default, .. }) in &self.attributes {
             write!(out, r#"<attribute id="{id}" title="{}" type="{kind}">"#, Escaped(title))?;
@@ -111,7 +138,12 @@ impl Writer<'_> {
             self.values(node).try_for_each(|(id, value)| {
                 write!(out, r#"<attvalue for="{id}" value="{value}"/>"#)
             })?;
-            writeln!(out, "</attvalues></node>")?;
+            write!(out, "</attvalues>")?;
+            if let Some(look) = self.looks.get(node) {
+                let own = self.positions.and_then(|[x, y]| Some([x.of(node)?, y.of(node)?]));
+                look.write_gexf(&mut out, own)?;
+            }
+            writeln!(out, "</node>")?;
         }
         writeln!(out, "</nodes>\n<edges>")?;
         for (id, (u, v, weight)) in self.graph.edges().enumerate() {

@@ -1,24 +1,20 @@
 //! `--plot`: a graph with its communities, seeds, overlaps and confidence.
 
-mod layout;
-mod scene;
-mod svg;
-
 use std::io::Write;
 use std::path::PathBuf;
 
 use lowstretch::Graph;
 use lowstretch_affinity::{Cover, Seeds};
 use lowstretch_io::{Names, extension};
+use lowstretch_picture::Picture;
 
-use self::scene::Scene;
 use crate::context::Context;
 use crate::failure::{Failure, Result};
 use crate::output::Output;
 
 #[derive(clap::Args)]
 pub struct PlotOptions {
-    /// Draw the result, as .svg or as one .html page; a large graph as its graph of communities
+    /// Draw the result, as one .html page in which to explore and label it, or as .svg
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
 }
@@ -32,14 +28,21 @@ pub struct Subject<'a> {
     pub communities: &'a Names,
 }
 
-/// A picture that is known to be writable.
-pub struct Picture {
+impl<'a> Subject<'a> {
+    pub fn picture(&self) -> Result<Picture<'a>> {
+        let of = |node| (self.found.of(node), self.found.confidences(node));
+        Ok(Picture::new(self.graph, self.seeds, self.nodes, self.communities, of)?)
+    }
+}
+
+/// A picture's file that is known to be writable.
+pub struct Plot {
     output: Output,
     is_page: bool,
 }
 
 impl PlotOptions {
-    pub fn open(&self, context: &Context) -> Result<Option<Picture>> {
+    pub fn open(&self, context: &Context) -> Result<Option<Plot>> {
         let Some(path) = &self.plot else { return Ok(None) };
         let is_page = match extension(path).as_str() {
             "svg" => false,
@@ -49,19 +52,17 @@ impl PlotOptions {
                 return Err(Failure::Input(format!("{path}: end a plot's name in .svg or .html")));
             }
         };
-        Ok(Some(Picture { output: context.output(Some(path))?, is_page }))
+        Ok(Some(Plot { output: context.output(Some(path))?, is_page }))
     }
 }
 
-impl Picture {
-    pub fn draw(self, context: &Context, subject: &Subject) -> Result<()> {
+impl Plot {
+    pub fn draw(self, context: &Context, picture: &Picture) -> Result<()> {
         let _progress = context.progress("drawing");
-        context.save(self.output, |output| {
-            let picture = svg::Svg(&Scene::of(subject)).to_string();
-            match self.is_page {
-                true => write!(output, "{}", include_str!("page.html").replace("<svg/>", &picture)),
-                false => writeln!(output, "{picture}"),
-            }
-        })
+        let text = context.write(|| match self.is_page {
+            true => picture.page(),
+            false => picture.svg().map(|svg| svg + "\n"),
+        })?;
+        context.save(self.output, |output| output.write_all(text.as_bytes()))
     }
 }

@@ -1,28 +1,32 @@
 //! A scene as SVG. Every name passes through [`Text`], and none reaches a script or a style.
 
+mod scene;
+
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use std::fmt::{Display, Formatter, Result, Write};
 
-use super::layout::{Position, bounds};
-use super::scene::{Disc, Link, Scene};
-use crate::terminal::printable;
+pub use self::scene::Scene;
+use crate::colour::{hex, of_group};
+use crate::layout::Bounds;
+use crate::links::Link;
+
+type Position = [f64; 2];
 
 /// The side of the square that holds the graph, and where its top lies.
 const SIDE: f64 = 860.0;
 const TOP: f64 = 40.0;
 const LEGEND_WIDTH: f64 = 290.0;
 const LEGEND_GROUPS: usize = 28;
-/// The most discs that carry their names.
-const NAMED: usize = 120;
-
-/// Okabe and Ito's colours for the largest communities, which colour-blind readers can tell apart.
-const COLOURS: [&str; 7] =
-    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#d9c81e"];
+/// The most names that are shown, times the number of discs that they would hide.
+const NAME_BUDGET: usize = 30_000;
+/// The share of the square that the edges may darken, within communities and again between them.
+const INK: f64 = 0.04;
 
 const STYLE: &str = "\
 svg { font: 13px sans-serif }
-.edges { stroke: #555; fill: none; stroke-linecap: round }
-.overlaps { stroke: #b0228c; fill: none; stroke-dasharray: 6 4 }
+.edges { fill: none; stroke-linecap: round }
+.overlaps { fill: none; stroke-dasharray: 6 4 }
 .name { text-anchor: middle; font-size: 11px; pointer-events: none }
 .name { paint-order: stroke; stroke: #fff; stroke-width: 2.5px; stroke-opacity: .75 }";
 
@@ -32,22 +36,31 @@ impl Display for Svg<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
         let Self(scene) = self;
         let (width, height) = (SIDE + LEGEND_WIDTH, SIDE + TOP);
-        let radii = scene.discs.iter().map(|disc| disc.radius);
-        let (centre, reach) = bounds(scene.positions.iter().copied().zip(radii));
-        let scale = 0.46 * SIDE / reach.max(1.0);
-        let place = |[x, y]: Position| {
-            [SIDE / 2.0 + scale * (x - centre[0]), TOP + SIDE / 2.0 + scale * (y - centre[1])]
+        let bounds = Bounds::of(scene.marks.iter().map(|mark| mark.disc));
+        let (centre, [across, down]) = (bounds.centre(), bounds.sides());
+        let scale = 0.92 * SIDE / f64::from(across.max(down).max(12.0));
+        // Large discs shrink, to leave room for edges and names.
+        let unit = if scene.is_summary { scale } else { scale.min((5.0 * scale).sqrt()) };
+        let place = |mark: &scene::Mark| {
+            let [x, y] = [mark.disc.x - centre[0], mark.disc.y - centre[1]].map(f64::from);
+            [SIDE / 2.0 + scale * x, TOP + SIDE / 2.0 + scale * y]
         };
-        let places: Vec<_> = scene.positions.iter().copied().map(place).collect();
+        let places: Vec<_> = scene.marks.iter().map(place).collect();
+        let radii: Vec<_> = scene.marks.iter().map(|m| unit * f64::from(m.disc.radius)).collect();
 
         write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" role="img" "#)?;
         writeln!(out, r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#)?;
         writeln!(out, "<style>{STYLE}</style>\n<desc>{}</desc>", scene.caption)?;
         writeln!(out, r##"<rect width="100%" height="100%" fill="#fff"/><g id="graph">"##)?;
         let widest = if scene.is_summary { 3.0 } else { 1.2 };
-        links(out, "edges", &scene.edges, &places, widest)?;
-        links(out, "overlaps", &scene.overlaps, &places, 3.0)?;
-        for (one, &at) in scene.discs.iter().zip(&places) {
+        let (within, between): (Vec<_>, Vec<_>) = scene.edges.iter().partition(|e| e.1.is_some());
+        let overlaps: Vec<_> = scene.overlaps.iter().map(|&link| (link, None)).collect();
+        let heaviest = |links: &[(Link, _)]| links.first().map_or(1.0, |first| first.0.weight);
+        for edges in [between, within] {
+            links(out, EDGES, &edges, &places, (heaviest(&scene.edges), widest))?;
+        }
+        links(out, OVERLAPS, &overlaps, &places, (heaviest(&overlaps), 3.0))?;
+        for ((one, &at), &radius) in scene.marks.iter().zip(&places).zip(&radii) {
             let groups: Vec<_> = one.slices.iter().map(|slice| slice.0.to_string()).collect();
             let (name, details) = (Text(&one.name), Text(&one.details));
             write!(
@@ -56,19 +69,10 @@ impl Display for Svg<'_> {
                 groups.join(" ")
             )?;
             write!(out, "<title>{name}\n{details}</title>")?;
-            disc(out, at, scale * one.radius, &one.slices, one.seeded)?;
+            disc(out, at, radius, &one.slices, one.seeded)?;
             writeln!(out, "</g>")?;
         }
-        if scene.is_summary || scene.discs.len() <= NAMED {
-            for (Disc { name, radius, .. }, [x, y]) in scene.discs.iter().zip(places).take(NAMED) {
-                let (y, name) = (y - scale * radius - 3.0, shortened(name, 18));
-                writeln!(
-                    out,
-                    r#"<text class="name" x="{x:.1}" y="{y:.1}">{}</text>"#,
-                    Text(&name)
-                )?;
-            }
-        }
+        names(out, scene, &places, &radii)?;
         write!(out, r##"</g><rect width="{width}" height="{TOP}" fill="#fff"/>"##)?;
         writeln!(out, r#"<text x="16" y="25" font-size="15">{}</text>"#, scene.caption)?;
         legend(out, scene)?;
@@ -76,20 +80,54 @@ impl Display for Svg<'_> {
     }
 }
 
-/// One path for each of a few widths, which keeps the file small.
-fn links(out: &mut Formatter, class: &str, links: &[Link], at: &[Position], widest: f64) -> Result {
+/// The class of a kind of link, and its colour outside a group.
+type Kind = (&'static str, &'static str);
+const EDGES: Kind = ("edges", "#555");
+const OVERLAPS: Kind = ("overlaps", "#b0228c");
+
+/// One path for each group and each of a few widths, which keeps the file small. A link of the weight
+/// `heaviest` is `widest`.
+fn links(
+    out: &mut Formatter,
+    (class, neutral): Kind,
+    links: &[(Link, Option<usize>)],
+    at: &[Position],
+    (heaviest, widest): (f64, f64),
+) -> Result {
     const WIDTHS: f64 = 5.0;
-    let heaviest = links.iter().map(|link| link.weight).fold(0.0, f64::max);
-    let width = |link: &Link| ((link.weight / heaviest).sqrt() * WIDTHS).ceil().max(1.0) / WIDTHS;
-    let opacity = (9.0 / (links.len() as f64).sqrt()).min(0.45);
-    for alike in links.chunk_by(|a, b| width(a) == width(b)) {
-        let width = widest * width(&alike[0]);
-        write!(out, r#"<path class="{class}" stroke-width="{width:.2}" "#)?;
-        write!(out, r#"stroke-opacity="{:.2}" d=""#, opacity.max(0.12))?;
-        for [[x0, y0], [x1, y1]] in alike.iter().map(|link| link.ends.map(|end| at[end])) {
-            write!(out, "M{x0:.1} {y0:.1}L{x1:.1} {y1:.1}")?;
+    let (mut paths, mut area) = (BTreeMap::<_, String>::new(), 0.0);
+    for (link, group) in links {
+        let level = ((link.weight / heaviest).sqrt() * WIDTHS).ceil().max(1.0);
+        let [[x0, y0], [x1, y1]] = link.ends.map(|end| at[end]);
+        let path = paths.entry((group, level as u8)).or_default();
+        write!(path, "M{x0:.1} {y0:.1}L{x1:.1} {y1:.1}")?;
+        area += (x1 - x0).hypot(y1 - y0) * widest * level / WIDTHS;
+    }
+    let opacity = (INK * SIDE * SIDE / area).clamp(0.04, 0.45);
+    for ((group, level), path) in paths {
+        let (stroke, width) = (group.map_or(neutral.into(), colour), widest * f64::from(level));
+        write!(out, r#"<path class="{class}" stroke="{stroke}" stroke-opacity="{opacity:.2}" "#)?;
+        writeln!(out, r#"stroke-width="{:.2}" d="{path}"/>"#, width / WIDTHS)?;
+    }
+    Ok(())
+}
+
+/// Names the largest discs, but none whose name would cover another's.
+fn names(out: &mut Formatter, scene: &Scene, at: &[Position], radii: &[f64]) -> Result {
+    let mut order: Vec<_> = (0..at.len()).collect();
+    order.sort_by(|&a, &b| radii[b].total_cmp(&radii[a]));
+    let mut taken: Vec<[f64; 3]> = Vec::new();
+    for index in order {
+        let name = shortened(&scene.marks[index].name, 18);
+        let (x, y) = (at[index][0], at[index][1] - radii[index] - 3.0);
+        let reach = 3.5 * name.chars().count() as f64;
+        let covers = |other: &[f64; 3]| {
+            (x - other[0]).abs() < reach + other[2] && (y - other[1]).abs() < 11.0
+        };
+        if taken.len() < (NAME_BUDGET / at.len()).max(20) && !taken.iter().any(covers) {
+            taken.push([x, y, reach]);
+            writeln!(out, r#"<text class="name" x="{x:.1}" y="{y:.1}">{}</text>"#, Text(&name))?;
         }
-        writeln!(out, r#""/>"#)?;
     }
     Ok(())
 }
@@ -151,20 +189,18 @@ fn legend(out: &mut Formatter, scene: &Scene) -> Result {
         entry(out, &|out, at| disc(out, at, 8.0, slices, seeded), text)?;
     }
     if scene.is_summary {
-        for (class, text) in [("edges", "most edges between"), ("overlaps", "most members shared")]
-        {
-            let sample = [Link { ends: [0, 1], weight: 1.0 }];
-            entry(
-                out,
-                &|out, [x, y]| links(out, class, &sample, &[[x - 9.0, y], [x + 9.0, y]], 3.0),
-                text,
-            )?;
+        for (kind, text) in [(EDGES, "most edges between"), (OVERLAPS, "most members shared")] {
+            let sample = [(Link { ends: [0, 1], weight: 1.0 }, None)];
+            let line = |out: &mut Formatter, [x, y]: Position| {
+                links(out, kind, &sample, &[[x - 9.0, y], [x + 9.0, y]], (1.0, 3.0))
+            };
+            entry(out, &line, text)?;
         }
     }
     entry(out, &|_, _| Ok(()), "")?;
     for (rank, group) in scene.groups.iter().enumerate().take(LEGEND_GROUPS) {
         write!(out, r#"<g class="entry" data-groups="{rank}">"#)?;
-        let text = format!("{} ({})", shortened(&group.name, 24), group.members.len());
+        let text = format!("{} ({})", shortened(&group.name, 24), group.size);
         entry(out, &|out, at| disc(out, at, 8.0, &[(rank, 1.0)], 0.0), &text)?;
         write!(out, "</g>")?;
     }
@@ -174,10 +210,8 @@ fn legend(out: &mut Formatter, scene: &Scene) -> Result {
     }
 }
 
-/// Beyond the fixed colours, hues a golden angle apart, at three levels of lightness.
 fn colour(group: usize) -> String {
-    let spread = || format!("hsl({},65%,{}%)", group * 137 % 360, [34, 46, 60][group % 3]);
-    COLOURS.get(group).map_or_else(spread, |colour| colour.to_string())
+    hex(of_group(group))
 }
 
 fn shortened(name: &str, most: usize) -> String {
@@ -189,10 +223,16 @@ struct Text<'a>(&'a str);
 
 impl Display for Text<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
-        printable(self.0).chars().try_for_each(|character| match character {
+        self.0.chars().try_for_each(|character| match character {
             '<' | '>' | '&' | '"' | '\'' => write!(out, "&#{};", u32::from(character)),
             // XML has no way to hold these two.
             '\u{fffe}' | '\u{ffff}' => out.write_char(char::REPLACEMENT_CHARACTER),
+            '\n' => out.write_char(character),
+            // These would be invisible, or reverse the text that follows.
+            '\0'..='\x1f'
+            | '\x7f'..='\u{9f}'
+            | '\u{202a}'..='\u{202e}'
+            | '\u{2066}'..='\u{2069}' => character.escape_default().fmt(out),
             _ => out.write_char(character),
         })
     }

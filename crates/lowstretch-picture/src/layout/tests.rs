@@ -1,0 +1,59 @@
+use super::*;
+
+fn laid_out(nodes: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Vec<Disc> {
+    let graph = Graph::from_weighted_edges(nodes, edges).unwrap();
+    let discs = lay_out(&graph, &vec![1.0; nodes], |_| None).unwrap();
+    for (node, disc) in discs.iter().enumerate() {
+        // The page stores coordinates without a sign.
+        assert!(disc.x > 0.0 && disc.y > 0.0, "{disc:?}");
+        assert!(discs[..node].iter().all(|other| distance(disc, other) >= 2.0), "{disc:?}");
+    }
+    discs
+}
+
+fn distance(a: &Disc, b: &Disc) -> f32 {
+    (a.x - b.x).hypot(a.y - b.y)
+}
+
+fn area(discs: &[Disc]) -> f32 {
+    Bounds::of(discs.iter().copied()).sides().iter().product()
+}
+
+#[test]
+fn a_mesh_is_not_folded() {
+    let (width, nodes) = (24, 24 * 16);
+    let across = (0..nodes).filter(|node| node % width > 0).map(|node| (node - 1, node, 1.0));
+    let discs = laid_out(nodes, across.chain((width..nodes).map(|node| (node - width, node, 1.0))));
+    let turns_left = |node: usize| {
+        let [corner, a, b] = [node, node - 1, node - width].map(|node| discs[node]);
+        (a.x - corner.x) * (b.y - corner.y) > (a.y - corner.y) * (b.x - corner.x)
+    };
+    let mut corners = (width..nodes).filter(|node| node % width > 0);
+    assert!(corners.all(|node| turns_left(node) == turns_left(width + 1)));
+}
+
+#[test]
+fn leaves_gather_around_their_own_hub() {
+    let leaves = (2..400).map(|leaf| (leaf % 2, leaf, 1.0));
+    let discs = laid_out(400, leaves.chain([(0, 1, 1.0)]));
+    let to_hub = |leaf: usize, hub: usize| distance(&discs[leaf], &discs[hub % 2]);
+    assert!((2..400).all(|leaf| to_hub(leaf, leaf) < to_hub(leaf, leaf + 1)));
+}
+
+#[test]
+fn any_shape_gets_a_compact_layout_without_overlap() {
+    assert!(laid_out(0, []).is_empty());
+    let clique = |size| (0..size).flat_map(|u| (0..u).map(move |v| (u, v, 1.0)));
+    let weight = |node: usize| 10_f64.powi((node * 97 % 600) as i32 - 300);
+    let layouts = [
+        laid_out(1, []),
+        laid_out(3, clique(3)),
+        laid_out(60, clique(40)),
+        laid_out(255, (1..255).map(|node| ((node - 1) / 2, node, weight(node)))),
+        laid_out(100, (0..100).map(|node| (node, (node + 1) % 100, 1.0))),
+        laid_out(1800, (0..1800).filter(|node| node % 3 > 0).map(|node| (node - 1, node, 1.0))),
+    ];
+    for discs in layouts {
+        assert!(area(&discs) < 100.0 * discs.len() as f32, "{}: {}", discs.len(), area(&discs));
+    }
+}

@@ -1,0 +1,151 @@
+"""The explorer page, as a file or inline in a notebook."""
+
+import html
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from . import _arrays, _native
+from ._communities import Detection, Method, detect
+from ._graphs import Graph, GraphLike, Network, ParallelEdges, Weights
+from ._labels import Labels, Numbered, seeds_of
+from ._tables import text_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explorer:
+    """A page on which to search, inspect and label a graph. `explore` makes one.
+
+    As the value of a notebook's cell, it shows itself there.
+
+    >>> explore([("ann", "bob"), ("bob", "cy")], {"ann": "red", "cy": "blue"})
+    <Explorer of 2 communities on 3 nodes>
+    """
+
+    #: The whole page. It needs no other file and no network.
+    html: str
+    #: The communities that it shows.
+    detection: Detection
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the page to a file, for a browser to open.
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced whole or not at all. Its name should end in `.html`.
+
+        Examples
+        --------
+        >>> explore([("ann", "bob"), ("bob", "cy")]).save("friends.html")  # doctest: +SKIP
+        """
+        target = Path(path).resolve()
+        if target.exists() and not target.is_file():
+            target.write_bytes(self.html.encode())
+            return
+        draft = target.with_name(f".{target.name}.{os.getpid()}")
+        try:
+            draft.write_bytes(self.html.encode())
+            draft.replace(target)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _repr_html_(self) -> str:
+        # The sandbox keeps the page and the notebook from reaching each other.
+        return (
+            '<iframe title="Communities" sandbox="allow-scripts allow-downloads" '
+            'style="width: 100%; height: 680px; border: 1px solid #dde1e6; box-sizing: border-box" '
+            f'srcdoc="{html.escape(self.html)}"></iframe>'
+        )
+
+    def __repr__(self) -> str:
+        found = self.detection
+        communities = "community" if len(found.communities) == 1 else "communities"
+        nodes = "node" if len(found.nodes) == 1 else "nodes"
+        return f"<Explorer of {len(found.communities)} {communities} on {len(found.nodes)} {nodes}>"
+
+
+def explore(
+    graph: GraphLike,
+    seeds: Labels | None = None,
+    *,
+    detection: Detection | None = None,
+    method: Method = "refined",
+    overlap: bool = False,
+    ignore_unknown_seeds: bool = False,
+    weight: str | None = "weight",
+    parallel_edges: ParallelEdges = None,
+    weights: Weights = None,
+    rng_seed: int = 0,
+) -> Explorer:
+    """Finds a graph's communities, and draws them on the page that `detect --plot` writes.
+
+    On the page one can search for a node, see its neighbours and affinities, label more nodes, and
+    save the labels as `seeds.csv`. That file can be given as `seeds` again.
+
+    Parameters
+    ----------
+    graph
+        A path, a table or list of edges, an adjacency matrix, a graph of NetworkX or igraph, or a
+        `Network`.
+    seeds
+        The labelled nodes, in any form that `detect` takes. Without them, the communities are found
+        from the graph alone.
+    detection
+        A result of `detect` for this graph, to draw in place of a new one. Give its `seeds` too, so
+        that the page can mark and save them.
+    method, overlap, rng_seed
+        How the communities are found, as in `detect`. They do not apply to a given `detection`.
+    ignore_unknown_seeds
+        Warns of seeds that are not in the graph, rather than fail.
+    weight, parallel_edges, weights
+        How the edges are read, as in `read_graph`.
+
+    Returns
+    -------
+    Explorer
+        Call its `save(path)`, or leave it as the value of a notebook's cell.
+
+    Examples
+    --------
+    >>> edges = [("ann", "bob"), ("bob", "cy"), ("cy", "dee")]
+    >>> page = explore(edges, {"ann": "red", "dee": "blue"})
+    >>> page.detection.labels["bob"]
+    'red'
+    >>> page.save("friends.html")  # doctest: +SKIP
+    """
+    if isinstance(seeds, Detection):
+        raise TypeError("a result of `detect` goes in `detection=`, beside the seeds that it had")
+    own = Graph(graph, weight, parallel_edges, weights)
+    labels = {} if seeds is None else seeds_of(seeds, own.nodes, ignore_unknown_seeds)
+    if detection is None:
+        # What has been read is not read again, and so does not warn again.
+        read = Network(_arrays.from_rows(own.native.adjacency(), len(own.nodes.names)), own.nodes)
+        given = {node: label for node, label in labels.items() if label is not None}
+        detection = detect(
+            read,
+            None if seeds is None else given,
+            method=method,
+            overlap=overlap,
+            rng_seed=rng_seed,
+        )
+    elif list(detection.nodes) != list(own.nodes.names):
+        raise ValueError("the detection has other nodes than the graph, or has them in another order")
+
+    numbered = Numbered(labels, own.nodes, detection.communities)
+    communities = [text_of(name) for name in numbered.names]
+    if len(set(communities)) < len(communities):
+        raise ValueError("two communities have names that are the same as text; rename one")
+    found = detection.confidence
+    page = _native.page(
+        own.native,
+        own.nodes.native,
+        _native.NodeNames(communities),
+        (numbered.nodes, numbered.communities, numbered.affinities),
+        (found.indptr, found.indices, np.ascontiguousarray(found.data, np.float64)),
+    )
+    return Explorer(page, detection)
