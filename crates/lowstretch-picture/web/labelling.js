@@ -126,6 +126,7 @@ function showChanges() {
   byId("progress").textContent = `${counted(seeds.size, "seed")}, ${grouped(changed.size)} changed here`;
   byId("tab-labelling").textContent = changed.size > 0 ? `Label (${changed.size})` : "Label";
   byId("save").disabled = seeds.size === 0;
+  byId("save").classList.toggle("primary", changed.size > 0);
 }
 
 byId("save").onclick = saveSeeds;

@@ -46,7 +46,10 @@ impl Display for Svg<'_> {
             [SIDE / 2.0 + scale * x, TOP + SIDE / 2.0 + scale * y]
         };
         let places: Vec<_> = scene.marks.iter().map(place).collect();
-        let radii: Vec<_> = scene.marks.iter().map(|m| unit * f64::from(m.disc.radius)).collect();
+        // Among many small discs, a seed's core would be lost.
+        let radius =
+            |mark: &scene::Mark| (unit * f64::from(mark.disc.radius)).max(3.5 * mark.seeded);
+        let radii: Vec<_> = scene.marks.iter().map(radius).collect();
 
         write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" role="img" "#)?;
         writeln!(out, r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#)?;
@@ -103,7 +106,10 @@ fn links(
         write!(path, "M{x0:.1} {y0:.1}L{x1:.1} {y1:.1}")?;
         area += (x1 - x0).hypot(y1 - y0) * widest * level / WIDTHS;
     }
-    let opacity = (INK * SIDE * SIDE / area).clamp(0.04, 0.45);
+    // Crossings within a path do not darken, so many lines stay apart only if they are thin.
+    let allowed = INK * SIDE * SIDE / area;
+    let thinning = (2.0 * allowed).clamp(0.15, 1.0);
+    let (widest, opacity) = (widest * thinning, (allowed / thinning).clamp(0.1, 0.45));
     for ((group, level), path) in paths {
         let (stroke, width) = (group.map_or(neutral.into(), colour), widest * f64::from(level));
         write!(out, r#"<path class="{class}" stroke="{stroke}" stroke-opacity="{opacity:.2}" "#)?;

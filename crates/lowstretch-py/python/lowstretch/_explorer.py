@@ -134,7 +134,9 @@ def explore(
             rng_seed=rng_seed,
         )
     elif list(detection.nodes) != list(own.nodes.names):
-        raise ValueError("the detection has other nodes than the graph, or has them in another order")
+        raise ValueError(
+            "the detection has other nodes than the graph, or has them in another order"
+        )
 
     numbered = Numbered(labels, own.nodes, detection.communities)
     communities = [text_of(name) for name in numbered.names]

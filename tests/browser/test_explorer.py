@@ -1,0 +1,207 @@
+"""The explorer page, from the command that writes it to the files that it saves."""
+
+import csv
+import io
+import json
+import struct
+
+import pytest
+from selenium.webdriver import Keys
+
+#: Along a path with a seed at each end, affinities fall evenly.
+PATH = "a b\nb c\nc d\nd e\ne f\nx y\n"
+
+AWKWARD = [
+    "Lee, Ann",
+    'say "hi"',
+    "tab\there",
+    "two\nlines",
+    "#hash",
+    "=1+1",
+    "'=quoted",
+    "-7",
+    "@home",
+    "NA",
+    "node",
+    " padded ",
+    "007",
+    "a;b",
+    "</script><img src=x onerror=alert(1)>",
+    "<!-- data -->",
+    "東京",
+    "שלום",
+]
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text), delimiter="\t"))
+
+
+@pytest.fixture
+def path(run, page, tmp_path):
+    (tmp_path / "graph.txt").write_text(PATH)
+    (tmp_path / "seeds.txt").write_text("a left\nf right\n")
+    run("detect graph.txt --seeds seeds.txt --method poisson --plot page.html")
+    page.open()
+    return page
+
+
+@pytest.fixture
+def planted(run, page):
+    run("generate lfr --nodes 600 --mixing 0.55 -o .")
+    run("seeds graph.txt truth.txt --fraction 0.05 -o seeds.tsv")
+    found = rows(run("detect graph.txt --seeds seeds.tsv --method poisson --plot page.html"))
+    page.open()
+    return found
+
+
+def test_search_centres_on_a_node_and_a_click_shows_its_neighbours_and_affinities(path):
+    assert path.texts("#caption") == ["8 nodes · 6 edges · 2 communities · 2 seeds"]
+    assert set(path.names_on_picture()) == set("abcdefxy")
+    path.type("#search", "B")
+    path.find("#stage").send_keys(Keys.ESCAPE)
+    assert path.selected() is None
+    path.click_centre()
+    assert path.selected() == "b"
+    assert sorted(path.column("#neighbours", 1)) == ["a", "c"]
+    assert path.shares("#affinities") == {"left": 0.8, "right": 0.2}
+    assert list(path.shares("#memberships")) == ["left"]
+
+    path.at_centre().click_and_hold().move_by_offset(90, 40).release().perform()
+    path.rest()
+    path.at_centre().move_by_offset(90, 40).perform()
+    assert path.texts("#tooltip bdi") == ["b"]
+
+
+def test_nodes_in_no_community_are_listed(path):
+    assert path.column("#communities", 1) == ["left", "right", "In no community"]
+    path.click("#communities tbody tr:last-child")
+    assert sorted(path.column("#card", 1)) == ["x", "y"]
+    path.click("#card tbody tr")
+    assert path.shares("#memberships") == path.shares("#affinities") == {}
+
+
+def test_tables_agree_with_the_result_and_sort(planted, page, tmp_path):
+    communities = [row["community"] for row in planted]
+    sizes = sorted(map(communities.count, set(communities)))
+    assert list(map(int, page.column("#communities", 2))) == sizes[::-1]
+    page.click("#communities th:nth-child(2) button")
+    assert list(map(int, page.column("#communities", 2))) == sizes
+    page.click("#communities th:nth-child(1) button")
+    assert page.column("#communities", 1) == sorted(set(communities), key=int)
+
+    page.click("#tab-doubtful")
+    confidence = {row["node"]: float(row["confidence"]) for row in planted}
+    listed = [confidence[node] for node in page.column("#doubtful", 1)]
+    assert listed == pytest.approx(sorted(confidence.values())[:100], abs=1e-3)
+    page.click("#doubtful th:nth-child(4) button")
+    degrees = list(map(int, page.column("#doubtful", 4)))
+    assert degrees == sorted(degrees, reverse=True)
+    page.click("#doubtful tbody tr")
+    assert len(page.column("#neighbours", 1)) == degrees[0]
+
+
+def test_names_appear_as_one_zooms_and_the_view_can_be_saved(planted, page):
+    def named_share():
+        in_view = int(page.texts("#status")[0].split()[0])
+        return len(page.names_on_picture()) / in_view
+
+    assert named_share() < 0.2
+    page.type("#search", "300")
+    page.find("#stage").send_keys(Keys.ESCAPE)
+    page.click("#zoom-in")
+    page.click("#zoom-in")
+    assert named_share() > 0.7 and "300" in page.names_on_picture()
+
+    picture = page.download("#export", "communities.png").read_bytes()
+    size = page.find("#stage").size
+    assert picture.startswith(b"\x89PNG") and len(picture) > 50_000
+    assert struct.unpack(">II", picture[16:24]) == pytest.approx(
+        (2 * size["width"], 2 * size["height"]), abs=2
+    )
+
+
+def test_the_suggested_nodes_are_labelled_first(planted, page, run, tmp_path):
+    suggested = [row["node"] for row in rows(run("suggest graph.txt --seeds seeds.tsv -n 20"))]
+    page.click("#tab-labelling")
+    queue = page.texts("#queue bdi")
+    assert page.selected() == queue[0] and len(set(queue) & set(suggested)) >= 4
+    guess = page.texts("#choices bdi")[0]
+    page.click("#choices button")
+    page.click("#skip")
+    assert page.selected() == queue[2]
+    page.type("#community", "Sales")
+    page.type("#community", "sales")
+    page.type("#community", "a slip")
+    page.click("#changes button")
+
+    saved = page.download("#save", "seeds.csv").read_text().splitlines()[2:]
+    old = [
+        f"{row['node']},{row['community']}" for row in rows((tmp_path / "seeds.tsv").read_text())
+    ]
+    new = [f"{queue[0]},{guess}", f"{queue[2]},Sales", f"{queue[3]},Sales"]
+    assert sorted(saved) == sorted(old + new)
+
+
+def test_any_name_stays_text_and_comes_back_in_the_seeds(run, page, tmp_path):
+    def quoted(name):
+        return '"' + name.replace('"', '""') + '"'
+
+    edges = [f"hub\t{quoted(name)}\n" for name in [*AWKWARD, "plain", "spare"]]
+    (tmp_path / "graph.tsv").write_text("source\ttarget\n" + "".join(edges), "utf-8")
+    seeds = [{"node": name, "community": name, "affinity": 1} for name in AWKWARD]
+    seeds[0]["affinity"] = 0.1 + 0.2
+    (tmp_path / "seeds.json").write_text(json.dumps(seeds))
+    detect = "detect graph.tsv --method harmonic --overlap -o found.json"
+    run(f"{detect} --seeds seeds.json --missing '' --plot page.html")
+    page.open()
+
+    markup = next(name for name in AWKWARD if "<img" in name)
+    page.type("#search", markup)
+    assert page.selected() == markup and page.texts("img") == []
+    page.type("#search", "plain")
+    page.click("#keep")
+    typed = ['=HYPERLINK("x"), <b>', "null"]
+    for name in typed:
+        page.type("#community", name)
+    saved = page.download("#save", "seeds.csv")
+    with saved.open(encoding="utf-8", newline="") as file:
+        assert not any(cell.startswith(("=", "@")) for row in csv.reader(file) for cell in row)
+
+    run(f"{detect} --seeds {saved}")
+    found = json.loads((tmp_path / "found.json").read_text("utf-8"))
+    held = {tuple(row.values()) for row in found if row["node"] not in ("hub", "spare")}
+    assert held == {tuple(seed.values()) for seed in seeds} | {("plain", n, 1) for n in typed}
+
+
+def test_affinities_that_were_not_solved_for_are_estimated(run, page, tmp_path):
+    (tmp_path / "graph.txt").write_text("a b 3\nb c 1\n")
+    run("detect graph.txt --no-seeds --plot page.html")
+    page.open()
+    for node, community in [("a", "near"), ("c", "far")]:
+        page.type("#search", node)
+        page.type("#community", community)
+    page.type("#search", "b")
+    page.wait(lambda: "10,000 walks" in page.texts("#affinities")[0])
+    # This is nine standard deviations.
+    assert page.shares("#affinities") == pytest.approx({"near": 0.75, "far": 0.25}, abs=0.04)
+    assert page.column("#neighbours", 3) == ["3", "1"]
+
+
+def test_a_large_graph_opens_as_its_communities(run, page, tmp_path):
+    """Many small components make a large graph that is quick to lay out."""
+    stars, size = 5100, 20
+    edges = (f"n{node} n{node - node % size}\n" for node in range(stars * size) if node % size)
+    (tmp_path / "graph.txt").write_text("".join(edges))
+    seeds = (f"n{star * size} c{star // 1700}\n" for star in range(stars))
+    (tmp_path / "seeds.txt").write_text("".join(seeds))
+    run("detect graph.txt --seeds seeds.txt --method harmonic -o found.tsv --plot page.html")
+    assert (tmp_path / "page.html").stat().st_size < 2_000_000
+    page.open()
+    assert page.texts("#status")[0].startswith("3 communities in view")
+    assert sorted(page.names_on_picture()) == ["c0", "c1", "c2"]
+    page.click_centre()
+    assert page.selected() == "c1" and "nodes in view" in page.texts("#status")[0]
+    page.type("#search", "n101999")
+    assert page.column("#neighbours", 1) == ["n101980"]
+    assert {"n101999", "n101980"} <= set(page.names_on_picture())
