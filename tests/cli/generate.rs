@@ -43,7 +43,7 @@ fn community_models_write_a_graph_and_its_truth() {
     let lfr = "lfr --min-community 10 --max-community 50 --overlap-fraction 0.1 --memberships 2";
     for (model, memberships) in [(lfr, 1100), ("planted --communities 4", 1000)] {
         let arguments = "--nodes 1000 --mixing 0.2 -o new/folder --report r.json";
-        folder.run(&format!("generate {model} {arguments}")).succeeds();
+        let run = folder.run(&format!("generate {model} {arguments}"));
         let truth = numbers(&folder.text("new/folder/truth.txt"));
         assert_eq!(truth.len(), 2 * memberships);
         let mut homes = vec![Vec::new(); 1000];
@@ -55,6 +55,24 @@ fn community_models_write_a_graph_and_its_truth() {
         };
         let mixing = ends.chunks(2).filter(crosses).count() as f64 / (ends.len() / 2) as f64;
         assert_close(&[mixing], &[0.2], 0.015);
+
+        let (mut degrees, mut strangers) = ([0.0; 1000], [0.0; 1000]);
+        for edge in ends.chunks(2) {
+            for &end in edge {
+                degrees[end as usize] += 1.0;
+                strangers[end as usize] += f64::from(crosses(&edge));
+            }
+        }
+        let mixing = strangers.iter().zip(degrees).map(|(s, d)| s / d).sum::<f64>() / 1000.0;
+        let [least, most] =
+            [f64::min, f64::max].map(|pick| degrees.into_iter().reduce(pick).unwrap());
+        let reported = ["mixing", "mean_degree", "min_degree", "max_degree"]
+            .map(|key| folder.json("r.json")[key].as_f64().unwrap());
+        assert_close(&reported, &[mixing, ends.len() as f64 / 1000.0, least, most], 1e-12);
+        run.exits(
+            0,
+            &[&format!("mixing {mixing:.3} (asked for 0.2)"), &format!("greatest {most}")],
+        );
     }
 }
 
@@ -72,6 +90,9 @@ fn impossible_requests_are_named_and_write_nothing() {
         ("path --nodes 9 --rhs -", "standard output"),
         (&format!("lfr --nodes 300 {tiny} -o new"), "largest community has 3 nodes"),
         ("lfr --nodes 300 --mixing -0.1 -o new", "mixing is -0.1"),
+        ("lfr --nodes 300 --degree-exponent -2 -o new", "degree exponent is -2"),
+        ("lfr --nodes 300 --community-exponent nan -o new", "community exponent is NaN"),
+        ("lfr --nodes 300 --degree-exponent 0 -o new", "mean degree at least 25.50"),
         ("lfr --nodes 300 -o file", "cannot create the folder file"),
         ("planted --nodes 30 --communities 20 -o new", "20 communities"),
     ] {

@@ -39,7 +39,7 @@ fn input_past_a_limit_is_refused_within_512_mib() {
         ("huge", "32 GiB"),
         ("/dev/zero", "64 MiB"),
         ("deep.gml", "nesting"),
-        ("entries.mtx", "but 1 follow"),
+        ("entries.mtx", "but 1 follows"),
         ("columns.mtx", "too many"),
         ("rows.mtx", "too many"),
         ("nodes.net", "declares"),

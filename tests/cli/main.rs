@@ -26,3 +26,4 @@ mod stored;
 mod support;
 mod tables;
 mod tree;
+mod wording;

@@ -36,7 +36,7 @@ infomap,300,20,100,0.05,0,0,16030316591648754348,1.0
 ";
     let folder = Folder::with(&[("scores.csv", scores), ("peers.csv", peers)]);
     let resume = "experiment paper disjoint --quick --nodes 300 --graphs 1 -o . --peers peers.csv";
-    folder.run(resume).exits(0, &["1 were stored"]);
+    folder.run(resume).exits(0, &["1 was stored"]);
     assert!(folder.text("scores.csv").starts_with(scores));
     assert!(folder.text("disjoint-peers.svg").contains("infomap"));
 

@@ -77,3 +77,13 @@ def test_the_schur_complement_is_that_of_dense_algebra():
     assert lowstretch.schur_complement(graph, kept).toarray() == pytest.approx(expected, abs=1e-8)
     sampled = lowstretch.schur_complement(graph, kept, copies=64).toarray()
     assert sampled == pytest.approx(expected, rel=0.1, abs=0.1)
+
+
+def test_lfr_takes_the_two_exponents():
+    def spreads(**exponents):
+        graph, truth = lowstretch.lfr(3000, **exponents)
+        return graph.sum(axis=1).std(), np.bincount([own[0] for own in truth.values()]).mean()
+
+    degrees, size = spreads()
+    assert spreads(degree_exponent=5)[0] < 0.75 * degrees
+    assert spreads(community_exponent=3)[1] < 0.85 * size

@@ -11,20 +11,20 @@ pub enum Error {
     #[error("there are no seeds; label at least one node")]
     NoSeeds,
 
-    #[error("{what} {index} is out of range: there are {count}, numbered from 0")]
+    #[error("{what} {index} is out of range: the count is {count}, and numbers start at 0")]
     OutOfRange { what: &'static str, index: usize, count: usize },
 
     #[error("node {node} has the affinity {value} to community {community}; it must lie in [0, 1]")]
     InvalidAffinity { node: usize, community: usize, value: f64 },
 
-    #[error("the {what} has {found} nodes, but {expected} are needed")]
+    #[error("the {what} has {}, but must have {expected}", lowstretch::counted(*found, "node", "nodes"))]
     NodeCountMismatch { what: &'static str, expected: usize, found: usize },
 
     #[error("{name} is {value}, but it must be {allowed}")]
     InvalidSetting { name: &'static str, value: String, allowed: &'static str },
 
     #[error(
-        "{width} affinities for each of {nodes} nodes do not fit in memory; \
+        "{nodes} x {width} affinities do not fit in memory; \
          keep only the top few of each node, or stream them into a sink"
     )]
     TooLarge { nodes: usize, width: usize },

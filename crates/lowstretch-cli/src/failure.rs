@@ -91,7 +91,7 @@ impl From<lowstretch_affinity::Error> for Failure {
         match error {
             Error::Solver(error) => error.into(),
             Error::TooLarge { nodes, width } => Self::System(format!(
-                "{width} affinities for each of {nodes} nodes do not fit in memory; keep a few for \
+                "{nodes} x {width} affinities do not fit in memory; keep a few for \
                  each node with --top, or stream them all into a .npy file"
             )),
             Error::NotConverged { .. } | Error::PotentialsNotConverged { .. } => {

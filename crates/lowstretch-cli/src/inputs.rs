@@ -10,6 +10,7 @@ use lowstretch_io::{
 
 use crate::context::Context;
 use crate::failure::Result;
+use crate::terminal::counted;
 
 /// Parses the keyword of one of `choices`, which the help lists.
 pub fn keyword_of<T: Copy + Send + Sync>(
@@ -44,7 +45,13 @@ pub fn read_nodes(
     weighted: bool,
 ) -> Result<Vec<(usize, f64)>> {
     let file = context.read(path, |source| lowstretch_io::read_nodes(source, names, weighted))?;
-    describe(context, path, &format!("{} nodes", file.nodes.len()), &file.notes, &file.warnings);
+    describe(
+        context,
+        path,
+        &counted(file.nodes.len(), "node", "nodes"),
+        &file.notes,
+        &file.warnings,
+    );
     Ok(file.nodes)
 }
 
@@ -110,8 +117,11 @@ impl GraphOptions {
             (file.graph.node_count(), file.graph.edge_count(), file.counts);
         context.report("nodes", nodes);
         context.report("edges", edges);
-        let weighted = if file.graph.is_weighted() { "weighted " } else { "" };
-        let mut summary = format!("{nodes} nodes, {edges} {weighted}edges");
+        let edges = match file.graph.is_weighted() {
+            true => counted(edges, "weighted edge", "weighted edges"),
+            false => counted(edges, "edge", "edges"),
+        };
+        let mut summary = format!("{}, {edges}", counted(nodes, "node", "nodes"));
         for (key, count, what) in [
             ("self_loops", counts.self_loops, "self-loops dropped"),
             ("zero_weights", counts.zero_weights, "zero weights dropped"),
@@ -179,8 +189,9 @@ impl MembershipOptions {
         graph: Option<&Names>,
     ) -> Result<Memberships> {
         let file = context.read(path, |source| self.reader().graph(graph).read(source))?;
-        let (nodes, communities) = (file.nodes.len(), file.communities.len());
-        let summary = format!("{nodes} nodes, {communities} communities");
+        let nodes = counted(file.nodes.len(), "node", "nodes");
+        let summary =
+            format!("{nodes}, {}", counted(file.communities.len(), "community", "communities"));
         describe(context, path, &summary, &file.notes, &file.warnings);
         Ok(file)
     }

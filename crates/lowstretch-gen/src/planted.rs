@@ -1,6 +1,6 @@
 //! Graphs with known communities.
 
-use lowstretch::Graph;
+use lowstretch::{Graph, counted};
 use rand::{RngExt, SeedableRng};
 
 use crate::edges::{Edges, permutation};
@@ -38,6 +38,27 @@ impl Planted {
         }
         pairs.sort_unstable();
         pairs
+    }
+
+    /// The mixing that was reached: the mean share of a node's neighbours that have no community in
+    /// common with it, over the nodes that have neighbours.
+    pub fn mixing(&self) -> f64 {
+        let mut homes = vec![Vec::new(); self.graph.node_count()];
+        for (community, members) in self.communities.iter().enumerate() {
+            members.iter().for_each(|&node| homes[node as usize].push(community));
+        }
+        let (mut sum, mut nodes) = (0.0, 0);
+        for (node, own) in homes.iter().enumerate() {
+            let neighbours = self.graph.neighbours(node);
+            let is_stranger =
+                |other: &&u32| homes[**other as usize].iter().all(|c| !own.contains(c));
+            if !neighbours.is_empty() {
+                sum +=
+                    neighbours.iter().filter(is_stranger).count() as f64 / neighbours.len() as f64;
+                nodes += 1;
+            }
+        }
+        sum / nodes.max(1) as f64
     }
 }
 
@@ -107,8 +128,9 @@ impl PlantedPartition {
         check_node_count(nodes)?;
         require!(
             (2..=nodes / 2).contains(&communities),
-            "{nodes} nodes cannot form {communities} communities: \
-             at least two are needed, of at least two nodes each"
+            "{nodes} nodes cannot form {}: \
+             at least two are needed, of at least two nodes each",
+            counted(communities, "community", "communities")
         );
         check_degree_and_mixing(mean_degree, mixing)?;
         let size = nodes / communities;

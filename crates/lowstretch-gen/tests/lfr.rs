@@ -67,6 +67,31 @@ fn degrees_mixing_and_overlap_are_as_asked() {
     }
 }
 
+#[test]
+fn degrees_and_sizes_fall_by_their_exponents() {
+    // Under a power law the mean logarithm determines the exponent, so this is its best estimate.
+    let exponent = |values: Vec<f64>, least: usize, most: usize| {
+        let logs: Vec<_> = values.iter().map(|value| value.ln()).collect();
+        let misfit = |exponent: &f64| {
+            let total: f64 = (least..=most).map(|k| (k as f64).powf(-exponent)).sum();
+            exponent * mean_and_deviation(&logs).0 + total.ln()
+        };
+        let candidates = (0..100).map(|step| f64::from(step) / 20.0);
+        candidates.min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap()
+    };
+    for (of_degrees, of_sizes) in [(1.5, 0.0), (3.0, 2.5)] {
+        let model = Lfr::new(20_000).mean_degree(8.0).max_degree(30).mixing(0.5);
+        let model = model.degree_exponent(of_degrees).community_exponent(of_sizes);
+        let planted = model.generate(1).unwrap();
+        let degrees = (0..20_000).map(|node| planted.graph().degree(node));
+        let sizes = planted.communities().iter().map(|members| members.len() as f64);
+        let found = exponent(degrees.filter(|&degree| degree >= 8.0).collect(), 8, 30);
+        assert!((found - of_degrees).abs() < 0.15, "{found}");
+        let found = exponent(sizes.collect(), 20, 100);
+        assert!((found - of_sizes).abs() < 0.4, "{found}");
+    }
+}
+
 /// The published scores on overlapping graphs depend on both.
 #[test]
 fn overlap_spreads_over_all_communities_and_draws_the_hubs() {

@@ -80,6 +80,7 @@ impl Cover {
 }
 
 #[pyfunction]
+#[expect(clippy::too_many_arguments, reason = "Python passes the model's parameters one by one")]
 pub fn lfr(
     py: Python<'_>,
     nodes: usize,
@@ -87,6 +88,7 @@ pub fn lfr(
     sizes: (usize, usize),
     degrees: (f64, usize),
     overlap: (f64, usize),
+    exponents: (f64, f64),
     seed: u64,
 ) -> Result<(Graph, Cover)> {
     let model = Lfr::new(nodes).mixing(mixing).min_community(sizes.0).max_community(sizes.1);
@@ -94,7 +96,9 @@ pub fn lfr(
         .mean_degree(degrees.0)
         .max_degree(degrees.1)
         .overlap_fraction(overlap.0)
-        .memberships(overlap.1);
+        .memberships(overlap.1)
+        .degree_exponent(exponents.0)
+        .community_exponent(exponents.1);
     interruptibly(py, move |_| {
         let planted = model.generate(seed)?;
         let (count, pairs) = (planted.communities().len(), planted.memberships());

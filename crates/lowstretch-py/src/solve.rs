@@ -208,7 +208,7 @@ impl Preconditioner {
     fn apply<'py>(&self, py: Python<'py>, r: PyReadonlyArray1<'_, f64>) -> Result<Array<'py, f64>> {
         let (r, size) = (r.as_slice()?, self.size);
         if r.len() != size {
-            return Err(Failure::value(format!("{size} values are needed, not {}", r.len())));
+            return Err(Failure::value(format!("the length must be {size}, not {}", r.len())));
         }
         let mut z = vec![0.0; size];
         briefly(py, || {

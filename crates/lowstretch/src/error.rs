@@ -1,6 +1,6 @@
 //! What can go wrong, in the caller's terms.
 
-use crate::Status;
+use crate::{Status, counted};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -10,7 +10,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum Error {
-    #[error("index {index} is out of range: there are {nodes} nodes, numbered from 0")]
+    #[error("index {index} is out of range for {}, numbered from 0", counted(*nodes, "node", "nodes"))]
     IndexOutOfRange { index: i128, nodes: usize },
 
     #[error("{nodes} nodes are more than the limit of {limit}")]
@@ -47,8 +47,9 @@ pub enum Error {
     Indefinite { row: Option<usize> },
 
     #[error(
-        "not converged: the residual is {residual:.2e} after {iterations} iterations; the matrix is too \
-         far from diagonally dominant, or b is outside its range, so use a direct solver"
+        "not converged: the residual is {residual:.2e} after {}; the matrix is too \
+         far from diagonally dominant, or b is outside its range, so use a direct solver",
+        counted(*iterations, "iteration", "iterations")
     )]
     FarFromSdd { residual: f64, iterations: usize },
 
@@ -85,7 +86,9 @@ pub enum Error {
     Unsupported { solver: String, action: &'static str },
 
     #[error(
-        "not converged: {status} at a residual of {residual:.2e} after {iterations} iterations{}", advice(*status, *residual)
+        "not converged: {status} at a residual of {residual:.2e} after {}{}",
+        counted(*iterations, "iteration", "iterations"),
+        advice(*status, *residual)
     )]
     NotConverged { status: Status, residual: f64, iterations: usize },
 

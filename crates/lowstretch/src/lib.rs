@@ -40,6 +40,7 @@ pub mod sparsify;
 pub mod spectrum;
 mod status;
 pub mod tree;
+mod wording;
 
 pub use allocation::within_memory;
 pub use block::Block;
@@ -54,3 +55,5 @@ pub use solver::{
     Solver, Stop,
 };
 pub use status::Status;
+#[doc(hidden)]
+pub use wording::counted;

@@ -34,6 +34,7 @@ pub fn run(Arguments { job, error }: Arguments, context: &Context) -> Result<()>
             "the graph has {components} components; each node's closeness is within its own"
         ));
     }
+    node_table::name_highest(context, &names, "closeness", found.best_value());
     let values = Block::from_columns(&[found.best_value()])?;
     node_table::save(context, output, &names, vec!["closeness".into()], &values, found.outcome())
 }

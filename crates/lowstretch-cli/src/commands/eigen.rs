@@ -10,6 +10,7 @@ use super::node_table::{self, Job};
 use crate::context::Context;
 use crate::failure::Result;
 use crate::options;
+use crate::terminal::counted;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -45,7 +46,8 @@ pub fn run(Arguments { job, count, normalised, tol }: Arguments, context: &Conte
         ));
     }
     let shown: Vec<_> = values.iter().map(|value| format!("{value:.6e}")).collect();
-    context.note(format!("eigenvalues: {}", shown.join(" ")));
+    let eigenvalues = counted(values.len(), "eigenvalue", "eigenvalues");
+    context.note(format!("{eigenvalues}: {}", shown.join(" ")));
     let headings = (1..).zip(values).map(|(k, value)| format!("v{k}={value:.12e}")).collect();
     node_table::save(context, output, &names, headings, vectors, found.outcome())
 }

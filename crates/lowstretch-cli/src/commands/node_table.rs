@@ -51,6 +51,19 @@ pub fn write(
     })
 }
 
+/// Names the few nodes of the highest values, which is what a ranking is read for.
+pub fn name_highest(context: &Context, names: &Names, measure: &str, values: &[f64]) {
+    const NAMED: usize = 3;
+    let mut highest: Vec<usize> = Vec::new();
+    for (node, &value) in values.iter().enumerate() {
+        highest.insert(highest.partition_point(|&other| values[other] >= value), node);
+        highest.truncate(NAMED);
+    }
+    let entry = |node: usize| format!("{} ({:.3e})", names.get(node), values[node]);
+    let entries: Vec<_> = highest.into_iter().map(entry).collect();
+    context.note(format!("highest {measure}: {}", entries.join(", ")));
+}
+
 /// Writes the values and reports the outcome. It fails afterwards if that is not convergence.
 pub fn save(
     context: &Context,

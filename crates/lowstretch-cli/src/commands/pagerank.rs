@@ -35,6 +35,7 @@ pub fn run(Arguments { job, seeds, damping, tol }: Arguments, context: &Context)
     let found =
         context.compute(|| lowstretch_jobs::pagerank(&graph, &seeds, damping, &solver, &stop))?;
     drop(progress);
+    node_table::name_highest(context, &names, "PageRank", found.best_value());
     let ranks = Block::from_columns(&[found.best_value()])?;
     node_table::save(context, output, &names, vec!["pagerank".into()], &ranks, found.outcome())
 }

@@ -13,6 +13,7 @@ use crate::failure::{Failure, Result};
 use crate::inputs::{GraphOptions, read_nodes};
 use crate::options::{self, SolverOptions};
 use crate::output::Output;
+use crate::terminal::counted;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,7 +36,7 @@ pub struct Arguments {
     columns: NonZeroUsize,
     #[command(flatten)]
     solver: SolverOptions,
-    /// The relative error of each solve in the A-norm, which bounds that of a pair's resistance
+    /// A bound on each solve's relative error in the A-norm, and so on that of a pair's resistance
     #[arg(long, default_value = "1e-6", value_parser = options::tolerance)]
     tol: f64,
     /// Give up on a solve after this many iterations [default: when they gain nothing more]
@@ -84,8 +85,9 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     if pairs.is_none() {
         let percent = 100.0 * (2.0 / columns as f64).sqrt();
         context.note(format!(
-            "estimated from {columns} columns, with a standard deviation of at most {percent:.1}%; \
-             name pairs for exact values"
+            "estimated from {}, with a standard deviation of at most {percent:.1}%; \
+             name pairs for exact values",
+            counted(columns, "solve", "solves")
         ));
     }
     let pairs = pairs.unwrap_or_else(|| edge_table::ends(&graph));
@@ -113,8 +115,10 @@ impl Arguments {
     fn read_pairs(&self, context: &Context, names: &Names) -> Result<Option<Vec<(usize, usize)>>> {
         if let Some(path) = &self.pairs {
             let file = context.read(path, |source| lowstretch_io::read_pairs(source, names))?;
-            context
-                .note_with(format!("{}: {} pairs", path.display(), file.pairs.len()), &file.notes);
+            context.note_with(
+                format!("{}: {}", path.display(), counted(file.pairs.len(), "pair", "pairs")),
+                &file.notes,
+            );
             return Ok(Some(file.pairs));
         }
         let node = |name: &String| {

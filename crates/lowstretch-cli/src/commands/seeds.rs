@@ -10,6 +10,7 @@ use crate::failure::Result;
 use crate::inputs::{GraphOptions, MembershipOptions};
 use crate::labels::{cover_of, locate};
 use crate::options::RngSeed;
+use crate::terminal::counted;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -48,7 +49,11 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     })?;
     context.report("communities", seeds.community_count());
     context.report("seeds", seeds.len());
-    context.note(format!("drew {} seeds", seeds.len()));
+    context.note(format!(
+        "drew {} from {}",
+        counted(seeds.len(), "seed", "seeds"),
+        counted(seeds.community_count(), "community", "communities")
+    ));
 
     let seeds: Vec<_> = seeds.iter().collect();
     context.save(output, |output| {

@@ -13,7 +13,7 @@ use crate::failure::{Failure, Result};
 use crate::inputs::{GraphOptions, describe};
 use crate::options::{self, SolverOptions};
 use crate::output::{FormatOption, Output};
-use crate::terminal;
+use crate::terminal::{self, counted};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -68,7 +68,7 @@ pub struct Arguments {
 enum Norm {
     /// |b - Ax| / |b|, recomputed at the end
     Residual,
-    /// The error in the A-norm relative to that of the answer, by an upper bound
+    /// An upper bound on the error in the A-norm, relative to the A-norm of the answer
     Energy,
 }
 
@@ -144,7 +144,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     if arguments.levels {
         show_levels(context, &prepared.levels());
     }
-    summarise(context, &outcome, arguments.tol, || {
+    summarise(context, &outcome, &arguments, || {
         let (node, sum) = matrix.as_sdd().filter(|_| fixed.is_none())?.most_unbalanced(b)?;
         let name = names.get(node);
         let place = if arguments.laplacian { format!("`{name}`") } else { format!("row {name}") };
@@ -204,7 +204,8 @@ impl Arguments {
             (matrix.size(), (0..matrix.size()).map(|row| matrix.row(row).count()).sum::<usize>());
         context.report("nodes", size);
         context.report("edges", (nonzeros - size) / 2);
-        context.note(format!("{}: {size} rows, {nonzeros} entries", self.matrix.display()));
+        let (rows, entries) = (counted(size, "row", "rows"), counted(nonzeros, "entry", "entries"));
+        context.note(format!("{}: {rows}, {entries}", self.matrix.display()));
         Ok((matrix, file.names()))
     }
 
@@ -237,14 +238,17 @@ fn read_fixed(
     {
         let error = Error::new(
             name,
-            format!("it has {columns} values for a node, but there are {wanted} right-hand sides"),
+            format!(
+                "it has {columns} values for a node, but b has {}",
+                counted(wanted, "column", "columns")
+            ),
         );
         return Err(error.remedy("give one value, or one for each").into());
     }
     describe(
         context,
         path,
-        &format!("{} fixed nodes", file.named.len()),
+        &counted(file.named.len(), "fixed node", "fixed nodes"),
         &file.notes,
         &file.warnings,
     );
@@ -267,9 +271,12 @@ fn read_columns(
         let transposed = found_columns == rows;
         let remedy =
             if transposed { "transpose them" } else { "give one row for each of its rows" };
-        (format!("the matrix has {rows} rows"), remedy)
+        (format!("the matrix has {}", counted(rows, "row", "rows")), remedy)
     } else if let Some(columns) = columns.filter(|&columns| columns != found_columns) {
-        (format!("there are {columns} right-hand sides"), "give one column for each")
+        (
+            format!("b has {}", counted(columns, "column", "columns")),
+            "give one column for each right-hand side",
+        )
     } else {
         describe(context, path, &shape, &file.notes, &file.warnings);
         return Ok(file);
@@ -280,7 +287,7 @@ fn read_columns(
 fn summarise(
     context: &Context,
     outcome: &Outcome,
-    tolerance: f64,
+    arguments: &Arguments,
     unbalanced: impl FnOnce() -> Option<String>,
 ) {
     let projected = outcome.columns.iter().map(|column| column.projected).fold(0.0, f64::max);
@@ -294,13 +301,15 @@ fn summarise(
     if !outcome.reason.is_empty() {
         context.note(format!("chose {}: {}", outcome.solver_spec, outcome.reason));
     }
-    let (status, iterations, residual) =
-        (outcome.status(), outcome.iterations(), outcome.residual());
-    context.note(format!(
-        "{}: {status} after {iterations} iterations, at {residual:.2e}",
-        outcome.solver
-    ));
-    if projected > tolerance {
+    let (status, distance) = (outcome.status(), outcome.residual());
+    let iterations = counted(outcome.iterations(), "iteration", "iterations");
+    let measure = match arguments.norm {
+        Norm::Residual => "the relative residual is",
+        Norm::Energy => "the relative error in the A-norm is at most",
+    };
+    context
+        .note(format!("{}: {status} after {iterations}; {measure} {distance:.2e}", outcome.solver));
+    if projected > arguments.tol {
         context.warn(format!(
             "the matrix is singular, and a share of {projected:.2e} of b lay outside its range{}; \
              it was projected away, so the answer is the least-squares one",

@@ -15,6 +15,7 @@ use crate::context::Context;
 use crate::failure::{Failure, Result};
 use crate::inputs::GraphOptions;
 use crate::options::SolverOptions;
+use crate::terminal::counted;
 
 /// The one method that starts from no tree, and so is not in the registry of those.
 const BY_RESISTANCE: &str = "spielman-srivastava";
@@ -95,7 +96,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     let [before, after] = context.compute(|| [&graph, &sparse].map(|g| g.components().count()));
     context.report("components", before);
     context.report("kept_edges", kept);
-    context.note(format!("kept {kept} of {edges} edges"));
+    context.note(format!("kept {kept} of {}", counted(edges, "edge", "edges")));
     if after > before {
         context.warn(format!(
             "the sample has {after} components where the graph has {before}; raise --oversampling"
@@ -183,11 +184,11 @@ impl Arguments {
         context.report("largest_eigenvalue", spectrum.largest);
         context.report("condition_number", spectrum.condition_number());
         context.note(format!(
-            "condition number {:.4}: eigenvalues from {:.4} to {:.4}, after {} Lanczos steps",
+            "condition number {:.4}: eigenvalues from {:.4} to {:.4}, after {}",
             spectrum.condition_number(),
             spectrum.smallest,
             spectrum.largest,
-            spectrum.steps
+            counted(spectrum.steps, "Lanczos step", "Lanczos steps")
         ));
         Ok(())
     }

@@ -10,6 +10,7 @@ use crate::context::Context;
 use crate::failure::Result;
 use crate::inputs::GraphOptions;
 use crate::options::{RngSeed, choices};
+use crate::terminal::counted;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -71,8 +72,9 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     context.report("mean_stretch", mean);
     context.report("max_stretch", maximum);
     context.note(format!(
-        "{}: {edges} edges; total stretch {total:.1}, mean {mean:.3}, maximum {maximum:.1}",
-        method.name()
+        "{}: {}; total stretch {total:.1}, mean {mean:.3}, maximum {maximum:.1}",
+        method.name(),
+        counted(edges, "edge", "edges")
     ));
     if arguments.stretch {
         edge_table::save_table(

@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use lowstretch::counted;
+
 use crate::error::require;
 use crate::{Error, Random, Result};
 
@@ -122,9 +124,9 @@ fn lay_out(
             let other = others.find(|&other| fits(places[other], at) && fits(places[at], other));
             let other = other.ok_or_else(|| {
                 Error::Impossible(format!(
-                    "the {} communities are too few for the overlapping nodes; lower the \
-                     memberships or the community sizes",
-                    sizes.len()
+                    "{} too few for the overlapping nodes; lower the memberships or the community \
+                     sizes",
+                    counted(sizes.len(), "community is", "communities are")
                 ))
             })?;
             places.swap(at, other);

@@ -4,7 +4,7 @@ mod membership;
 mod power_law;
 mod wiring;
 
-use lowstretch::Graph;
+use lowstretch::{Graph, counted};
 use rand::{RngExt, SeedableRng};
 
 use crate::error::{check_node_count, require};
@@ -16,8 +16,11 @@ use power_law::PowerLaw;
 /// A draw is refused if a smaller share of its edges can be placed.
 const LEAST_PLACED: f64 = 0.9;
 
-/// The LFR benchmark (Lancichinetti and Fortunato 2009): degrees follow a power law of exponent 2,
-/// community sizes one of exponent 1, and some nodes belong to several communities.
+/// Networks have exponents up to about 3. This limit keeps every power far from underflow.
+const MAX_EXPONENT: f64 = 10.0;
+
+/// The LFR benchmark (Lancichinetti and Fortunato 2009): degrees follow a power law, community sizes
+/// follow another, and some nodes belong to several communities.
 ///
 /// ```
 /// let planted = lowstretch_gen::Lfr::new(1000).mixing(0.3).overlap_fraction(0.2).generate(1)?;
@@ -35,11 +38,13 @@ pub struct Lfr {
     max_community: usize,
     overlap_fraction: f64,
     memberships: usize,
+    degree_exponent: f64,
+    community_exponent: f64,
 }
 
 impl Lfr {
     /// A model with a mixing of 0.3, a mean degree of 20 and a largest of 50, communities of 20 to
-    /// 100 nodes, and no overlap.
+    /// 100 nodes, exponents of 2 for the degrees and 1 for the sizes, and no overlap.
     pub fn new(nodes: usize) -> Self {
         Self {
             nodes,
@@ -50,6 +55,8 @@ impl Lfr {
             max_community: 100,
             overlap_fraction: 0.0,
             memberships: 3,
+            degree_exponent: 2.0,
+            community_exponent: 1.0,
         }
     }
 
@@ -88,13 +95,23 @@ impl Lfr {
         Self { memberships, ..self }
     }
 
+    /// Sets the paper's `tau_1`: the probability of a degree `k` falls as `k^-exponent`.
+    pub fn degree_exponent(self, exponent: f64) -> Self {
+        Self { degree_exponent: exponent, ..self }
+    }
+
+    /// Sets the paper's `tau_2`: the probability of a community size `s` falls as `s^-exponent`.
+    pub fn community_exponent(self, exponent: f64) -> Self {
+        Self { community_exponent: exponent, ..self }
+    }
+
     /// Draws a graph, which need not be connected. A few edges that fit nowhere are left out.
     ///
     /// # Complexity
     /// Nearly linear in the number of edges.
     pub fn generate(&self, rng_seed: u64) -> Result<Planted> {
         self.check()?;
-        let degrees = PowerLaw::with_mean(self.mean_degree, self.max_degree, 2)?;
+        let degrees = PowerLaw::with_mean(self.mean_degree, self.max_degree, self.degree_exponent)?;
         let random = &mut Random::seed_from_u64(rng_seed);
         // Only a small graph fails by chance, and it is cheap to draw again.
         let edges = self.nodes as f64 * self.mean_degree;
@@ -111,7 +128,7 @@ impl Lfr {
     fn draw(&self, degrees: &PowerLaw, random: &mut Random) -> Result<Planted> {
         let mut nodes = self.draw_nodes(degrees, random);
         let wanted = nodes.iter().map(|node| node.internal + node.external).sum::<usize>() / 2;
-        let law = PowerLaw::new(self.min_community, self.max_community, 1);
+        let law = PowerLaw::new(self.min_community, self.max_community, self.community_exponent);
         let sizes = law.sample_with_sum(self.total_memberships(), random);
         let cover = Cover::assign(&mut nodes, sizes, random)?;
 
@@ -121,8 +138,9 @@ impl Lfr {
         let external = edges.len() - internal;
         require!(
             edges.len() as f64 >= LEAST_PLACED * wanted as f64,
-            "of {wanted} edges only {internal} fit inside the communities and {external} between \
-             them; lower the degrees, or change the mixing or the community sizes"
+            "of {} only {internal} could be placed inside the communities and {external} between \
+             them; lower the degrees, or change the mixing or the community sizes",
+            counted(wanted, "edge", "edges")
         );
         Ok(Planted::new(Graph::from_edges(self.nodes, edges)?, cover.into_communities()))
     }
@@ -161,6 +179,14 @@ impl Lfr {
         let (min, max) = (self.min_community, self.max_community);
         check_node_count(nodes)?;
         check_degree_and_mixing(mean_degree, mixing)?;
+        for (what, exponent) in
+            [("degree", self.degree_exponent), ("community", self.community_exponent)]
+        {
+            require!(
+                (0.0..=MAX_EXPONENT).contains(&exponent),
+                "the {what} exponent is {exponent}, but it must be from 0 to {MAX_EXPONENT}"
+            );
+        }
         require!(
             mean_degree <= max_degree as f64 && max_degree < nodes,
             "the largest degree is {max_degree}, but it must be at least the mean degree \
@@ -178,8 +204,9 @@ impl Lfr {
         let allowed = if overlap_fraction > 0.0 { 2..=max_degree.max(2) } else { 1..=usize::MAX };
         require!(
             allowed.contains(&memberships),
-            "an overlapping node has {memberships} memberships, but it needs from 2 to as many as \
-             the largest degree ({max_degree})"
+            "an overlapping node has {}, but it needs from 2 to as many as \
+             the largest degree ({max_degree})",
+            counted(memberships, "membership", "memberships")
         );
         let internal = ((1.0 - mixing) * max_degree as f64) as usize / self.fewest_memberships();
         require!(

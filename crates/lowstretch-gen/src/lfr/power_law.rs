@@ -17,19 +17,19 @@ pub(super) struct PowerLaw {
 }
 
 impl PowerLaw {
-    pub fn new(min: usize, max: usize, exponent: i32) -> Self {
+    pub fn new(min: usize, max: usize, exponent: f64) -> Self {
         let sums = (min..=max).scan(0.0, |sum, k| {
-            *sum += (k as f64).powi(-exponent);
+            *sum += (k as f64).powf(-exponent);
             Some(*sum)
         });
         Self { min, cumulative: sums.collect() }
     }
 
     /// Chooses the least value so as to give this mean, which must not exceed `max`.
-    pub fn with_mean(mean: f64, max: usize, exponent: i32) -> Result<Self> {
+    pub fn with_mean(mean: f64, max: usize, exponent: f64) -> Result<Self> {
         // The total weight of the values above `min`, and their weighted distance from the mean.
         let (mut above, mut excess, mut min) = (0.0, 0.0, max);
-        let weight = |k: usize| (k as f64).powi(-exponent);
+        let weight = |k: usize| (k as f64).powf(-exponent);
         let pull = |k: usize| weight(k) * (k as f64 - mean);
         while min > 1 && excess + pull(min) > 0.0 {
             (above, excess, min) = (above + weight(min), excess + pull(min), min - 1);
@@ -37,7 +37,8 @@ impl PowerLaw {
         let error_with = (excess + pull(min)) / (above + weight(min));
         require!(
             error_with <= MEAN_ERROR * mean,
-            "a largest degree of {max} makes the mean degree at least {:.2}, not {mean}",
+            "with a degree exponent of {exponent}, a largest degree of {max} makes the mean degree \
+             at least {:.2}, not {mean}",
             mean + error_with
         );
         let error_without = if min < max { excess / above } else { f64::INFINITY };

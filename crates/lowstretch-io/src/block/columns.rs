@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use lowstretch::Block;
+use lowstretch::counted;
 
 use super::{BlockFile, BlockReader};
 use crate::notes::Notes;
@@ -195,7 +196,10 @@ fn values(
         let record = record?;
         let found = record.fields.len();
         if found != width {
-            let cause = format!("this row has {found} values, but the first has {width}");
+            let cause = format!(
+                "this row has {}, but the first has {width}",
+                counted(found, "value", "values")
+            );
             return Err(record.line.error(cause).remedy("give every row one value per column"));
         }
         if let Some((column, nodes)) = nodes {

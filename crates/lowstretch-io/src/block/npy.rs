@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use lowstretch::Block;
+use lowstretch::counted;
 use rayon::prelude::*;
 
 use crate::text::quote;
@@ -48,7 +49,10 @@ fn read_any(file: &str, bytes: &[u8]) -> Result<(Block, bool)> {
     };
     if rows.checked_mul(columns).and_then(|values| values.checked_mul(width)) != Some(data.len()) {
         let found = data.len() / width;
-        let cause = format!("the header promises {rows} x {columns} values, but {found} follow");
+        let cause = format!(
+            "the header promises {rows} x {columns} values, but {}",
+            counted(found, "follows", "follow")
+        );
         return Err(Error::new(file, cause).remedy("see that the file is whole"));
     }
 
@@ -178,7 +182,10 @@ impl<W: Write> NpyWriter<W> {
     pub fn finish(self) -> io::Result<W> {
         match self.missing_columns {
             0 => Ok(self.out),
-            missing => Err(io::Error::other(format!("the NumPy array lacks {missing} columns"))),
+            missing => Err(io::Error::other(format!(
+                "the NumPy array lacks {}",
+                counted(missing, "column", "columns")
+            ))),
         }
     }
 }

@@ -54,7 +54,7 @@ pub(super) fn read(
             }
         }
     }
-    top.check_promise("edges", promised, edges.len())?;
+    top.check_promise(("edge", "edges"), promised, edges.len())?;
     top.check_declared_nodes(nodes, 2 * edges.len())?;
     Ok(edges.finish_numbered(nodes))
 }

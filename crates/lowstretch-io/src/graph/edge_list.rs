@@ -1,5 +1,7 @@
 //! Edge lists, as SNAP, KONECT, Network Repository, NetworkX and spreadsheets write them.
 
+use lowstretch::counted;
+
 use super::edge_columns::{Columns, Heading, SOURCES, TARGETS};
 use super::edges::{COLUMN, EdgeCollector, Edges, Listing, ROW};
 use super::{GraphReader, dictionary};
@@ -57,7 +59,9 @@ pub(super) fn read(
     {
         let found = listing.edges.len();
         notes.warn(format!(
-            "the header promises {promised} edges, but {found} follow; see that the file is whole"
+            "the header promises {}, but {}; see that the file is whole",
+            counted(promised, "edge", "edges"),
+            counted(found, "follows", "follow")
         ));
     }
     if header.is_none()
@@ -150,8 +154,11 @@ impl Columns {
         if found <= width {
             return Ok(());
         }
-        let cause =
-            format!("{} has {found} fields, where an edge has {width}", quote(record.line.text));
+        let cause = format!(
+            "{} has {}, where an edge has {width}",
+            quote(record.line.text),
+            counted(found, "field", "fields")
+        );
         Err(record.line.error(cause).remedy(
             "give a weight on every line or none, and quote names with spaces; or pass \
              --edge-columns to pick columns, or --graph-format adjacency for lists of neighbours",

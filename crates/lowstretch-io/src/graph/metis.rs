@@ -1,5 +1,7 @@
 //! METIS graphs: after a header, line `i` lists the neighbours of node `i`.
 
+use lowstretch::counted;
+
 use super::edges::{EdgeCollector, Listing};
 use crate::text::{Line, quote};
 use crate::{Result, Source};
@@ -19,7 +21,10 @@ pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing>
         let words = line.words();
         listed = header.nodes.min(node + 1);
         if node >= header.nodes && !words.is_empty() {
-            let cause = format!("the header promises {} nodes, but more follow", header.nodes);
+            let cause = format!(
+                "the header promises {}, but more follow",
+                counted(header.nodes, "node", "nodes")
+            );
             return Err(line.error(cause).remedy(REMEDY));
         }
         for edge in words.get(header.node_fields..).unwrap_or_default().chunks(header.edge_fields) {
@@ -35,13 +40,18 @@ pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing>
         }
     }
     if listed < header.nodes {
-        let cause = format!("the header promises {} nodes, but {listed} follow", header.nodes);
+        let cause = format!(
+            "the header promises {}, but {}",
+            counted(header.nodes, "node", "nodes"),
+            counted(listed, "follows", "follow")
+        );
         return Err(top
             .error(cause)
             .remedy(format!("a node without neighbours needs an empty line; {REMEDY}")));
     } else if edges.len() != header.edges.saturating_mul(2) {
-        let (promised, found) = (header.edges, edges.len());
-        let cause = format!("the header promises {promised} edges, each twice, but {found} follow");
+        let (promised, found) =
+            (counted(header.edges, "edge", "edges"), counted(edges.len(), "follows", "follow"));
+        let cause = format!("the header promises {promised}, each twice, but {found}");
         return Err(top.error(cause).remedy(REMEDY));
     } else if imbalance != 0 {
         return Err(source.error("not every edge is listed at both its ends").remedy(REMEDY));

@@ -259,7 +259,7 @@ impl GraphReader {
         let mut edges = self.market_edges(source, &header)?;
         header.size_line.check_declared_nodes(rows + columns, 2 * header.stored)?;
         let note = format!(
-            "the {rows} rows and {columns} columns are two kinds of node, called `{ROW}{first}`, `{COLUMN}{first}` and so on"
+            "the rows and columns of this {rows} x {columns} matrix are two kinds of node, called `{ROW}{first}`, `{COLUMN}{first}` and so on"
         );
         if self.two_mode {
             notes.push(note)

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use lowstretch::counted;
+
 use super::document::{Document, Element};
 use super::edges::{EdgeCollector, Listing};
 use crate::names::Details;
@@ -102,9 +104,12 @@ fn partition(lines: Lines, nodes: usize) -> Result<Vec<Line>> {
         line.text = line.text.trim_ascii();
         line.real(line.text)?;
     }
-    top.check_promise("classes", promised, classes.len())?;
+    top.check_promise(("class", "classes"), promised, classes.len())?;
     if nodes != 0 && nodes != promised {
-        let cause = format!("the partition has {promised} vertices, but the network has {nodes}");
+        let cause = format!(
+            "the partition has {}, but the network has {nodes}",
+            counted(promised, "vertex", "vertices")
+        );
         return Err(top.error(cause).remedy("put the network's own partition first"));
     }
     Ok(classes)
@@ -245,7 +250,10 @@ impl<'a> Network<'a> {
         if section != Section::Matrix || cells == rows.saturating_mul(columns) {
             return Ok(());
         }
-        let error = source.error(format!("the {rows} x {columns} matrix has {cells} values"));
+        let error = source.error(format!(
+            "the {rows} x {columns} matrix has {}",
+            counted(cells, "value", "values")
+        ));
         Err(error.remedy("give a value for each pair of vertices"))
     }
 

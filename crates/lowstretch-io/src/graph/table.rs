@@ -3,6 +3,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use lowstretch::counted;
+
 use super::GraphReader;
 use super::edge_columns::{SOURCES, TARGETS, WEIGHTS};
 use super::edges::{COLUMN, EdgeCollector, Listing, ROW};
@@ -83,9 +85,9 @@ impl<'a> Table<'a> {
             || (found < first + self.columns && self.records.is_blank_separated())
         {
             let cause = format!(
-                "this row has {} values, but the table has {} columns",
-                found - first,
-                self.columns
+                "this row has {}, but the table has {}",
+                counted(found - first, "value", "values"),
+                counted(self.columns, "column", "columns")
             );
             return Err(row.line.error(cause).remedy("give every row one value per column"));
         }

@@ -118,6 +118,6 @@ impl Header<'_> {
     }
 
     fn check_count(&self, found: usize) -> Result<()> {
-        self.size_line.check_promise("entries", self.stored, found)
+        self.size_line.check_promise(("entry", "entries"), self.stored, found)
     }
 }

@@ -8,6 +8,8 @@ mod layout;
 mod no_label;
 mod write;
 
+use lowstretch::counted;
+
 use self::collector::Collector;
 pub use self::layout::Layout;
 use self::layout::Shape;
@@ -78,7 +80,7 @@ impl Memberships {
     pub fn named_after(mut self, graph: &Names) -> Result<Self> {
         let (count, vertices) =
             (self.nodes.len(), graph.1.as_ref().map(|details| &details.vertices));
-        let counted = |first| {
+        let numbered = |first| {
             graph
                 .iter()
                 .all(|name| Names::consecutive(first, count).index_of(&name.to_string()).is_some())
@@ -88,8 +90,8 @@ impl Memberships {
             (_, Some(vertices)) if vertices.len() == count => vertices.clone(),
             (Naming::Order, None) if graph.len() == count => (0..count).collect(),
             // An edge list leaves out isolated nodes.
-            (Naming::Order, None) if counted(0) != counted(1) => {
-                self.nodes = Names::consecutive(counted(1).into(), count);
+            (Naming::Order, None) if numbered(0) != numbered(1) => {
+                self.nodes = Names::consecutive(numbered(1).into(), count);
                 self.entries
                     .retain(|entry| graph.find(&self.nodes.get(entry.node).to_string()).is_some());
                 return Ok(Self { naming: Naming::Names, ..self });
@@ -97,7 +99,11 @@ impl Memberships {
             _ => {
                 let error = Error::new(
                     self.file,
-                    format!("it has {count} labels, one to a line, for {} nodes", graph.len()),
+                    format!(
+                        "it has {}, one to a line, for {}",
+                        counted(count, "label", "labels"),
+                        counted(graph.len(), "node", "nodes")
+                    ),
                 );
                 return Err(
                     error.remedy("give a label for each node, or `node community` on each line")
@@ -132,6 +138,7 @@ impl Memberships {
             }
             match lost.chunk_by(|a, b| a.node == b.node).count() - 1 {
                 0 => {}
+                1 => cause += ", nor is 1 more",
                 others => cause += &format!(", nor are {others} more"),
             }
             Error::new(&self.file, cause).at_line(first.line)
@@ -295,7 +302,9 @@ fn check_width(record: &Record, width: usize) -> Result<()> {
     if found <= width {
         return Ok(());
     }
-    let error =
-        record.line.error(format!("this line has {found} fields, but the table has {width}"));
+    let error = record.line.error(format!(
+        "this line has {}, but the table has {width}",
+        counted(found, "field", "fields")
+    ));
     Err(error.remedy("give each membership a line of its own, and quote names with spaces"))
 }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use lowstretch::counted;
+
 use crate::limits::{MAX_NAME_BYTES, MAX_QUOTED_LINES, MAX_UNMENTIONED};
 use crate::{Error, Result, extension};
 
@@ -148,11 +150,20 @@ impl<'a> Line<'a> {
     }
 
     /// Refuses a count of `what` on this line that the rest of the file does not bear out.
-    pub(crate) fn check_promise(&self, what: &str, promised: usize, found: usize) -> Result<()> {
+    pub(crate) fn check_promise(
+        &self,
+        what: (&str, &str),
+        promised: usize,
+        found: usize,
+    ) -> Result<()> {
         if found == promised {
             return Ok(());
         }
-        let cause = format!("the header promises {promised} {what}, but {found} follow");
+        let cause = format!(
+            "the header promises {}, but {}",
+            counted(promised, what.0, what.1),
+            counted(found, "follows", "follow")
+        );
         Err(self.error(cause).remedy("see that the file is whole, or correct the header"))
     }
 
@@ -161,7 +172,10 @@ impl<'a> Line<'a> {
         if declared.saturating_sub(mentioned) <= MAX_UNMENTIONED {
             return Ok(());
         }
-        let cause = format!("the header declares {declared} nodes, but at most {mentioned} occur");
+        let cause = format!(
+            "the header declares {declared} nodes, but at most {}",
+            counted(mentioned, "occurs", "occur")
+        );
         Err(self.error(cause).remedy(format!("at most {MAX_UNMENTIONED} may go unmentioned")))
     }
 

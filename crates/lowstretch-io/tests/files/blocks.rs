@@ -74,19 +74,19 @@ fn faults_are_named() {
         format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': ({shape})}}")
     };
     for (bytes, line, phrase) in [
-        ("1 2\n3\n".into(), 2, "1 values"),
+        ("1 2\n3\n".into(), 2, "1 value,"),
         ("nan\n1\n".into(), 1, "finite"),
         (
             "%%MatrixMarket matrix array real general\n1000000 1000000\n1\n".into(),
             2,
-            "but 1 follow",
+            "but 1 follows",
         ),
         (
             "%%MatrixMarket matrix coordinate real general\n1000000 1000000 0\n".into(),
             2,
             "too many",
         ),
-        (npy(&header("<f8", "1000000000000,"), &[0; 8]), 0, "but 1 follow"),
+        (npy(&header("<f8", "1000000000000,"), &[0; 8]), 0, "but 1 follows"),
         (npy(&header("<c16", "1,"), &[0; 16]), 0, "<c16"),
         (npy(&header("<f8", "1,"), &f64::NAN.to_le_bytes()), 0, "NaN"),
     ] {

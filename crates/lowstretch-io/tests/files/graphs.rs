@@ -141,7 +141,7 @@ fn faults_name_their_line() {
         ("g", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n0 1\n", 3, "counts from 1"),
         ("g.graph", "3 2\n2\n1\n\n", 1, "promises 2 edges"),
         ("g.graph", "1000000000000 0\n", 1, "declares"),
-        ("g", "p edge 3 2\ne 1 2\n", 1, "promises 2 edges, but 1 follow"),
+        ("g", "p edge 3 2\ne 1 2\n", 1, "promises 2 edges, but 1 follows"),
         ("g", "*Vertices 2\n*Edges\n1 3\n", 3, "outside 1 to 2"),
         ("g", "*Vertices 2\n*Edges\n1 2 -1\n", 3, "edge 1-2 has the negative weight"),
         ("g", "graph [\nnode [id 1]\nedge [source 1 target 2]]", 3, "no node has the id `2`"),

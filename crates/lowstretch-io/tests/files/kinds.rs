@@ -112,7 +112,7 @@ fn the_sides_of_a_two_mode_network_stay_apart() {
 fn counts_that_the_body_lacks_are_noticed() {
     assert_refused(read("g.graph", "5 1\n2\n1\n"), 1, "promises 5 nodes");
     for text in ["# Nodes: 3 Edges: 2\n1 2\n", "% sym unweighted\n% 2 3 3\n1 2\n"] {
-        assert!(read("g", text).unwrap().warnings[0].contains("promises 2 edges, but 1 follow"));
+        assert!(read("g", text).unwrap().warnings[0].contains("promises 2 edges, but 1 follows"));
     }
 }
 

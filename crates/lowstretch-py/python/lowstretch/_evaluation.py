@@ -14,17 +14,28 @@ from ._nodes import Nodes
 
 @dataclass(frozen=True)
 class Scores:
-    """How well two covers agree. Each score lies in [0, 1]; only `accuracy` looks at names."""
+    """How well two covers agree. Each score lies in [0, 1]; only `accuracy` looks at names.
 
-    #: Danon's normalised mutual information; `None` if a cover overlaps.
+    Attributes
+    ----------
+    nmi : Danon's normalised mutual information; `None` if a cover overlaps.
+    nmi_lfk : That of Lancichinetti, Fortunato and Kertesz, which allows overlap.
+    nmi_max : That of McDaid, Greene and Hurley, which does too.
+    f1 : The mean F1 score of a community against its best match, averaged over both directions.
+    accuracy : The share of the nodes, other than seeds, that were found in a true community of
+        theirs. `None` if the found cover overlaps, or has communities that the truth does not name.
+
+    Examples
+    --------
+    >>> scores = score(["x", "x", "y", "y"], [0, 0, 1, 1])
+    >>> round(scores.nmi, 6), scores.accuracy
+    (1.0, None)
+    """
+
     nmi: float | None
-    #: That of Lancichinetti, Fortunato and Kertesz.
     nmi_lfk: float
-    #: That of McDaid, Greene and Hurley.
     nmi_max: float
     f1: float
-    #: The share of the nodes, other than seeds, that were found in a true community of theirs.
-    #: `None` if the found cover overlaps, or has communities that the truth does not name.
     accuracy: float | None = None
 
 
@@ -39,11 +50,21 @@ def score(
     seeds: Labels | None = None,
     nodes: int | Iterable[Hashable] | None = None,
 ) -> Scores:
-    """Compares two covers over the nodes that either of them names.
+    """Compares two covers, which are assignments of nodes to communities.
 
-    `seeds` do not count towards the accuracy. `nodes` is all nodes, or their number, if some are in
-    neither cover.
+    Parameters
+    ----------
+    found, truth : A `Detection`, or labels in any form that `detect` takes as seeds.
+    seeds : The nodes that were labelled beforehand, which then do not count towards the accuracy.
+    nodes : All nodes, or their number, if some are in neither cover. By default, those that either
+        names.
 
+    Returns
+    -------
+    The `Scores`.
+
+    Examples
+    --------
     >>> score({"a": 0, "b": 0, "c": 0}, {"a": 0, "b": 0, "c": 1}, seeds={"a": 0}).accuracy
     0.5
     """
@@ -78,7 +99,24 @@ def modularity(
     parallel_edges: ParallelEdges = None,
     weights: Weights = None,
 ) -> float:
-    """Newman's modularity. A node in no community is one of its own."""
+    """Newman's modularity: the share of the weight inside communities, less what chance would give.
+
+    Parameters
+    ----------
+    graph : A graph in any form that `read_graph` takes.
+    partition : A `Detection`, or labels in any form that `detect` takes as seeds. They must not
+        overlap. A node in no community is one of its own.
+    weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
+
+    Returns
+    -------
+    A number from -1/2 to 1.
+
+    Examples
+    --------
+    >>> modularity([("a", "b"), ("c", "d")], [{"a", "b"}, {"c", "d"}])
+    0.5
+    """
     own = Graph(graph, weight, parallel_edges, weights)
     value = Numbered(_by_node(partition, own.nodes), own.nodes).cover().modularity(own.native)
     if value is None:
@@ -96,15 +134,43 @@ def lfr(
     max_degree: int = 50,
     overlap_fraction: float = 0,
     memberships: int = 3,
+    degree_exponent: float = 2,
+    community_exponent: float = 1,
     rng_seed: int = 0,
 ) -> tuple[Sparse, dict[Hashable, list[Hashable]]]:
-    """An LFR benchmark graph as an adjacency matrix, and each node's planted communities."""
+    """A benchmark graph of Lancichinetti, Fortunato and Radicchi, with its true communities.
+
+    Parameters
+    ----------
+    nodes : How many nodes.
+    mixing : The share of a node's neighbours that have no community in common with it.
+    min_community, max_community : The least and the greatest size of a community.
+    mean_degree, max_degree : The mean and the greatest number of neighbours.
+    overlap_fraction : The share of the nodes that belong to several communities.
+    memberships : How many communities each of those belongs to.
+    degree_exponent : The probability of a degree `k` falls as `k ** -degree_exponent`. NetworkX
+        calls it `tau1`.
+    community_exponent : The same for the sizes of the communities, or `tau2`.
+    rng_seed : The seed of the graph.
+
+    Returns
+    -------
+    The adjacency matrix as a SciPy `csr_array`, and a dictionary from each node to the list of its
+    communities.
+
+    Examples
+    --------
+    >>> graph, truth = lfr(1000, mixing=0.2, degree_exponent=2.5)
+    >>> graph.shape, len(truth[0])
+    ((1000, 1000), 1)
+    """
     graph, truth = _native.lfr(
         count(nodes, "nodes"),
         mixing,
         (count(min_community, "min_community"), count(max_community, "max_community")),
         (mean_degree, count(max_degree, "max_degree")),
         (overlap_fraction, count(memberships, "memberships")),
+        (degree_exponent, community_exponent),
         count(rng_seed, "rng_seed"),
     )
     planted = detection(truth, Nodes(range(nodes)), range(truth.community_count()), None)
@@ -122,7 +188,28 @@ def sample_seeds(
     weights: Weights = None,
     rng_seed: int = 0,
 ) -> dict[Hashable, list[Hashable]]:
-    """Draws this share of each community, by degree as the paper does, or uniformly."""
+    """Draws seeds from known communities, as a benchmark needs them.
+
+    Parameters
+    ----------
+    graph : A graph in any form that `read_graph` takes.
+    truth : Its communities, in any form that `detect` takes as seeds.
+    fraction : The share of each community to draw, rounded up.
+    uniform : Whether every member is as likely. By default the chance grows with the degree, as in
+        the paper of Dreier et al.
+    weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
+    rng_seed : The seed of the draw.
+
+    Returns
+    -------
+    A dictionary from each drawn node to the list of its communities.
+
+    Examples
+    --------
+    >>> seeds = sample_seeds([("a", "b"), ("c", "d")], [{"a", "b"}, {"c", "d"}], 0.5)
+    >>> sorted(seeds.values())
+    [[0], [1]]
+    """
     own = Graph(graph, weight, parallel_edges, weights)
     labels = by_node(truth, own.nodes)
     cover = Numbered(labels, own.nodes).cover()

@@ -20,6 +20,7 @@ from ._graphs import (
     square,
 )
 from ._nodes import Nodes
+from ._wording import counted
 
 #: How a graph's edges are weighed.
 Rules: TypeAlias = tuple[str | None, ParallelEdges, Weights]
@@ -93,7 +94,8 @@ def columns_of(given: Any, name: str, nodes: Nodes) -> Floats:  # noqa: ANN401
         given[places] = values
     array = _arrays.floats(given, name)
     if array.ndim not in (1, 2) or len(array) != size:
-        raise ValueError(f"{name} has the shape {array.shape}, but the matrix has {size} rows")
+        rows = counted(size, "row", "rows")
+        raise ValueError(f"{name} has the shape {array.shape}, but the matrix has {rows}")
     return array
 
 

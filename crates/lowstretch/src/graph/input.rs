@@ -132,7 +132,7 @@ impl Rows {
         {
             format!("row {row} ends before it starts")
         } else if last != entries as i64 {
-            format!("the offsets end at {last}, but there are {entries} entries")
+            format!("the offsets end at {last}, but the number of entries is {entries}")
         } else {
             return check_node_count(offsets.len() - 1);
         };

@@ -14,7 +14,8 @@ pub enum Norm {
     /// The largest `|b - Ax|_i / A_ii`: absolute, and in the units of `x`.
     ScaledResidual,
     /// `|x - x*|_A / |x*|_A`, the error that the theory bounds. What is reported is an upper
-    /// bound on it: the energy of routing the residual along a spanning tree.
+    /// bound on it: the energy of routing the residual along a spanning tree. Only the figures
+    /// of a running solve, in its progress and history, are extrapolated from the latest bound.
     Energy,
 }
 

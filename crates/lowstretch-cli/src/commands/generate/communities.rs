@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use lowstretch_gen::{Lfr, PlantedPartition};
+use lowstretch_gen::{Lfr, Planted, PlantedPartition};
 use lowstretch_io::{Delimiter, Names, TableWriter, write_edge_list};
 
 use crate::commands::example;
 use crate::context::Context;
 use crate::failure::Result;
 use crate::options::RngSeed;
+use crate::terminal::counted;
 
 #[derive(clap::Subcommand)]
 pub enum Model {
@@ -32,6 +33,12 @@ pub enum Model {
         /// How many communities each of those belongs to
         #[arg(long, value_name = "M", default_value_t = 3)]
         memberships: usize,
+        /// The probability of a degree k falls as k^-T1
+        #[arg(long, value_name = "T1", default_value_t = 2.0, allow_negative_numbers = true)]
+        degree_exponent: f64,
+        /// The probability of a community size s falls as s^-T2
+        #[arg(long, value_name = "T2", default_value_t = 1.0, allow_negative_numbers = true)]
+        community_exponent: f64,
     },
     /// A planted partition: disjoint communities of equal size
     #[command(after_help = example("generate planted --nodes 1000 --communities 10 -o planted"))]
@@ -75,6 +82,8 @@ pub fn run(model: Model, context: &Context) -> Result<()> {
             max_degree,
             overlap_fraction,
             memberships,
+            degree_exponent,
+            community_exponent,
             ..
         } => Lfr::new(nodes)
             .mixing(mixing)
@@ -84,6 +93,8 @@ pub fn run(model: Model, context: &Context) -> Result<()> {
             .max_community(max_community)
             .overlap_fraction(overlap_fraction)
             .memberships(memberships)
+            .degree_exponent(degree_exponent)
+            .community_exponent(community_exponent)
             .generate(rng_seed.value),
         Model::Planted { communities, .. } => PlantedPartition::new(nodes, communities)
             .mixing(mixing)
@@ -105,14 +116,45 @@ pub fn run(model: Model, context: &Context) -> Result<()> {
     })?;
     context.write(|| staged.commit())?;
 
-    let (size, communities) = (super::report_size(graph, context), planted.communities().len());
-    context.report("communities", communities);
-    context.report("components", graph.components().count());
-    context.note(format_args!("{}: {size}, {communities} communities", folder.display()));
-    let isolated = (0..nodes).filter(|&u| graph.neighbours(u).is_empty()).count();
-    if isolated > 0 {
-        context
-            .warn(format_args!("{isolated} nodes have no edge, so graph.txt does not list them"));
-    }
+    summarise(context, &planted, shared);
     Ok(())
+}
+
+/// Says what was reached, which chance and the edges that fit nowhere move from what was asked for.
+fn summarise(context: &Context, planted: &Planted, asked: &Shared) {
+    let (graph, mixing) = (planted.graph(), context.compute(|| planted.mixing()));
+    let degrees = (0..graph.node_count()).map(|node| graph.neighbours(node).len());
+    let mean_degree = 2.0 * graph.edge_count() as f64 / graph.node_count() as f64;
+    let (min_degree, max_degree) = range(degrees.clone());
+    let (smallest, largest) = range(planted.communities().iter().map(Vec::len));
+    context.report("communities", planted.communities().len());
+    context.report("components", graph.components().count());
+    context.report("mixing", mixing);
+    context.report("mean_degree", mean_degree);
+    context.report("min_degree", min_degree);
+    context.report("max_degree", max_degree);
+    context.report("min_community", smallest);
+    context.report("max_community", largest);
+
+    let size = super::report_size(graph, context);
+    let communities = counted(planted.communities().len(), "community", "communities");
+    let sizes =
+        if smallest < largest { format!("{smallest} to {largest}") } else { largest.to_string() };
+    context.note_with(
+        format!("{}: {size}, {communities} of {sizes} nodes", asked.output.display()),
+        &[
+            format!("mixing {mixing:.3} (asked for {})", asked.mixing),
+            format!("mean degree {mean_degree:.2} (asked for {}), least {min_degree}, greatest {max_degree}", asked.mean_degree),
+        ],
+    );
+    let isolated = degrees.filter(|&degree| degree == 0).count();
+    if isolated > 0 {
+        let nodes = counted(isolated, "node", "nodes");
+        context.warn(format_args!("graph.txt does not list {nodes} without an edge"));
+    }
+}
+
+/// The least and the greatest.
+fn range(values: impl Iterator<Item = usize> + Clone) -> (usize, usize) {
+    (values.clone().min().unwrap_or(0), values.max().unwrap_or(0))
 }

@@ -12,6 +12,7 @@ use crate::context::Context;
 use crate::failure::{Failure, Result};
 use crate::inputs::keyword_of;
 use crate::options::RngSeed;
+use crate::terminal::counted;
 
 #[derive(clap::Args)]
 #[command(args_conflicts_with_subcommands = true, disable_help_subcommand = true)]
@@ -86,5 +87,5 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
 fn report_size(graph: &Graph, context: &Context) -> String {
     context.report("nodes", graph.node_count());
     context.report("edges", graph.edge_count());
-    format!("{} nodes, {} edges", graph.node_count(), graph.edge_count())
+    format!("{} nodes, {}", graph.node_count(), counted(graph.edge_count(), "edge", "edges"))
 }

@@ -23,6 +23,7 @@ use crate::cluster;
 use crate::context::Context;
 use crate::failure::{Failure, Result};
 use crate::output::create_folder;
+use crate::terminal::counted;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -146,10 +147,12 @@ fn measure(arguments: &Arguments, journal: &mut Journal, context: &Context) -> R
     context.report("computed", computed);
     context.report("resumed", resumed);
     context.note(format!(
-        "{} points on {} graphs each, in {}: {computed} scores are new, {resumed} were stored",
-        keys.len(),
-        scope.graphs,
-        arguments.output.display()
+        "{} on {} each, in {}: {} new, {} stored",
+        counted(keys.len(), "point", "points"),
+        counted(scope.graphs, "graph", "graphs"),
+        arguments.output.display(),
+        counted(computed, "score is", "scores are"),
+        counted(resumed, "was", "were")
     ));
 
     let estimate = |point| {
@@ -167,8 +170,9 @@ fn report_agreement(agreements: &[bool], context: &Context) {
         context.warn("the published file has none of these points");
     } else {
         context.note(format!(
-            "{agreeing} of {compared} points ({:.1}%) lie within 0.02 plus three standard errors \
-             of the published mean",
+            "within 0.02 plus three standard errors of the published mean: {agreeing} of {} \
+             ({:.1}%)",
+            counted(compared, "point", "points"),
             100.0 * agreeing as f64 / compared as f64
         ));
     }

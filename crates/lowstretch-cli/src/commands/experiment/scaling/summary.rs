@@ -3,6 +3,8 @@
 use lowstretch_bench::Panel;
 use lowstretch_bench::scaling::{self, Cost, Series};
 
+use crate::terminal::counted;
+
 use super::point::{Axis, Point, Verdict};
 
 /// Each solver's points along `axis`, smallest first, by family and then by solver.
@@ -54,9 +56,10 @@ pub fn tables(points: &[Point]) -> String {
         let along = || points.iter().filter(move |point| point.sweep == axis);
         let Point { communities, target_edges, seeds, .. } =
             along().min_by_key(|point| point.is_lfr())?;
+        let seeds = counted(*seeds, "seed", "seeds");
         let mut setting = match axis {
-            Axis::Edges => format!("m, at k = {communities} with {seeds} seeds"),
-            Axis::Communities => format!("k, at m = {target_edges:e} with {seeds} seeds"),
+            Axis::Edges => format!("m, at k = {communities} with {seeds}"),
+            Axis::Communities => format!("k, at m = {target_edges:e} with {seeds}"),
         };
         if along().any(Point::is_lfr) {
             let others = if along().all(Point::is_lfr) { "m" } else { &setting };

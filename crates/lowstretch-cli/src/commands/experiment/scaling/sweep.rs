@@ -10,6 +10,7 @@ use super::worker;
 use crate::cluster::{self, Dealer};
 use crate::context::Context;
 use crate::failure::{Failure, Result};
+use crate::terminal::counted;
 
 /// The size of the graph that tells a family's edges for each node.
 const PILOT_NODES: usize = 10_000;
@@ -62,9 +63,11 @@ impl Sweep {
             let nodes = sweep.nodes_for(smallest);
             if nodes <= shared.seeds {
                 return Err(Failure::Input(format!(
-                    "{family} with {} edges has about {nodes} nodes, too few for {} seeds; ask for \
+                    "{family} with {} has about {}, too few for {}; ask for \
                      more edges, or for fewer communities",
-                    smallest.target_edges, shared.seeds
+                    counted(smallest.target_edges, "edge", "edges"),
+                    counted(nodes, "node", "nodes"),
+                    counted(shared.seeds, "seed", "seeds")
                 )));
             }
         }
