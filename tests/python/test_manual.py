@@ -1,12 +1,8 @@
-import doctest
 import re
 import runpy
-import sys
 from pathlib import Path
 
 import pytest
-
-import lowstretch
 
 ROOT = Path(__file__).parents[2]
 GALLERY = ROOT / "gallery"
@@ -42,10 +38,3 @@ def test_the_gallery_draws_its_pictures(script, tmp_path, monkeypatch):
     runpy.run_path(script)
     assert (tmp_path / f"{script.stem}.png").stat().st_size > 5000
     assert script.with_suffix(".png").exists()
-
-
-def test_the_examples_of_the_docstrings_hold():
-    modules = [module for name, module in sys.modules.items() if name.startswith("lowstretch._")]
-    results = [doctest.testmod(module, extraglobs=vars(lowstretch)) for module in modules]
-    assert sum(result.attempted for result in results) > 15
-    assert not any(result.failed for result in results)

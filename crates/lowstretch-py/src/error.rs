@@ -7,7 +7,20 @@ pyo3::create_exception!(
     lowstretch,
     NotConvergedError,
     PyRuntimeError,
-    "The tolerance was missed. After a linear solve, `solution` holds the best iterate."
+    "The tolerance was missed.
+
+Attributes
+----------
+solution : After a linear solve, the `Solution` with the best iterate.
+
+Examples
+--------
+>>> path = [(u, u + 1) for u in range(100)]
+>>> try:
+...     solve(path, {0: 1, 100: -1}, solver='jacobi', max_iterations=2)
+... except NotConvergedError as error:
+...     print(error.solution.iterations, error.solution.converged)
+2 False"
 );
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -68,7 +81,7 @@ impl From<lowstretch_affinity::Error> for Failure {
                 Self(NotConvergedError::new_err(error.to_string()))
             }
             TooLarge { nodes, width } => Self(PyMemoryError::new_err(format!(
-                "{width} affinities for each of {nodes} nodes do not fit in memory; \
+                "{nodes} x {width} affinities do not fit in memory; \
                  keep a few for each node with `top`"
             ))),
             _ => Self::value(error),

@@ -17,7 +17,17 @@ def _adjacency(graph: _native.Graph) -> Sparse:
 
 
 class ChainLevel:
-    """One level of a KMP chain. Each graph is a SciPy adjacency matrix on the level's `nodes`."""
+    """One level of a KMP chain, as `chain` returns it.
+
+    Each of its graphs is a SciPy adjacency matrix on the level's `nodes`.
+
+    Examples
+    --------
+    >>> ring = [(u, (u + step) % 1000) for u in range(1000) for step in (1, 30)]
+    >>> level = chain(ring)[0]
+    >>> level.tree.nnz < level.sparsifier.nnz < level.graph.nnz
+    True
+    """
 
     def __init__(self, native: _native.ChainLevel, names: Sequence[Hashable]) -> None:
         self._native, self._names = native, names
@@ -53,7 +63,22 @@ class ChainLevel:
         return _adjacency(self._native.stretches())
 
     def condition_number(self, steps: int = 100) -> float:
-        """That of the level against its sparsifier, from below, by at most `steps` Lanczos steps."""
+        """How far the sparsifier is from the level's graph, which decides the iterations needed.
+
+        Parameters
+        ----------
+        steps : The most Lanczos steps, each of which is a solve in the sparsifier.
+
+        Returns
+        -------
+        A lower bound on their relative condition number, which more steps bring closer.
+
+        Examples
+        --------
+        >>> ring = [(u, (u + step) % 1000) for u in range(1000) for step in (1, 30)]
+        >>> chain(ring)[0].condition_number(steps=20) > 1
+        True
+        """
         smallest, largest = self._native.spectrum(count(steps, "steps", 1))
         return largest / smallest
 
@@ -75,6 +100,10 @@ def chain(
     solver : "kmp" or "kmp-as-written", with any settings, as in "kmp:tree=petal".
     weight, parallel_edges, weights : How a graph's edges are weighed; see `read_graph`.
     rng_seed : The seed of the trees and samples.
+
+    Returns
+    -------
+    A list with a `ChainLevel` for each level.
 
     Examples
     --------
@@ -110,6 +139,10 @@ def schur_complement(
     solver : What the exact complement solves with, once for each node, if elimination is not enough.
     weight, parallel_edges, weights : How a graph's edges are weighed; see `read_graph`.
     rng_seed : The seed of the samples.
+
+    Returns
+    -------
+    A SciPy `csr_array` with a row and a column for each of `nodes`.
 
     Examples
     --------

@@ -24,13 +24,31 @@ _FOR_FEATURES = "for a table of features, use CommunitySpreading"
 class CommunityClassifier:
     """Labels every node from a few, and can stand in for scikit-network's `DiffusionClassifier`.
 
-    Labels are integers, and negative means unknown. `n_iter`, `centering` and `scale` are accepted
-    for that class's sake and have no effect: nothing here is cut short or needs tuning. The other
-    settings are those of `detect`.
+    It takes a graph. For a table of features, and for scikit-learn's tools, use
+    `CommunitySpreading`.
 
-    After `fit`, `labels_` holds each node's label, or -1 if no seed reaches it. Column `j` of
-    `probs_` is the probability of label `j`: the confidence for the chosen label, and an even
-    share of the rest for the others. A bipartite graph has both with `row_` and `col_` appended.
+    Parameters
+    ----------
+    n_iter, centering, scale : Accepted for that class's sake, and without effect: nothing here is
+        cut short or needs tuning.
+    method, solver, tol, max_iterations, rng_seed : As for `detect`.
+
+    Attributes
+    ----------
+    labels_ : After `fit`, each node's label, or -1 if no seed reaches it.
+    probs_ : A sparse matrix whose column `j` is the probability of label `j`: the confidence for
+        the chosen label, and an even share of the rest for the others.
+    labels_row_, labels_col_, probs_row_, probs_col_ : The same for the two sides of a bipartite
+        graph.
+    classes_ : The labels that were given, in ascending order.
+    bipartite : Whether the graph was taken as bipartite.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> path = np.eye(4, k=1)
+    >>> CommunityClassifier().fit(path, {0: 0, 3: 1}).labels_.tolist()
+    [0, 0, 1, 1]
     """
 
     def __init__(
@@ -55,13 +73,42 @@ class CommunityClassifier:
         self.rng_seed = rng_seed
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The settings."""
+        """The settings, as scikit-learn's `clone` asks for them.
+
+        Parameters
+        ----------
+        deep : Without effect, since no setting is an estimator.
+
+        Returns
+        -------
+        A dictionary from names to values.
+
+        Examples
+        --------
+        >>> CommunityClassifier(tol=0.001).get_params()["tol"]
+        0.001
+        """
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
 
     def set_params(
         self, params: Mapping[str, object] | None = None, /, **more: object
     ) -> "CommunityClassifier":
-        """Changes settings, given as keywords or as a mapping."""
+        """Changes settings.
+
+        Parameters
+        ----------
+        params : A mapping from names to values, as scikit-network takes them.
+        **more : The same as keywords, as scikit-learn takes them.
+
+        Returns
+        -------
+        The classifier itself.
+
+        Examples
+        --------
+        >>> CommunityClassifier().set_params(method="poisson").method
+        'poisson'
+        """
         changes = {**(params or {}), **more}
         for name in changes.keys() - self.get_params().keys():
             raise ValueError(f"there is no setting `{name}`")
@@ -82,7 +129,25 @@ class CommunityClassifier:
     ) -> "CommunityClassifier":
         """Labels the nodes of a graph, or the rows and columns of a biadjacency matrix.
 
-        The two directions of an asymmetric adjacency matrix combine by maximum.
+        Parameters
+        ----------
+        input_matrix : A matrix, or a graph of NetworkX or igraph. The two directions of an
+            unsymmetric one combine by maximum. One that is not square is bipartite; if it is dense,
+            and so may be a table of features, a warning says so.
+        labels : A mapping from nodes to integers, or one integer for each node. Negative means
+            unknown.
+        labels_row, labels_col : The same for the two sides of a bipartite graph.
+        force_bipartite : Whether the matrix is bipartite even if it is square.
+
+        Returns
+        -------
+        The classifier itself.
+
+        Examples
+        --------
+        >>> bought = [[1, 1, 0], [0, 0, 1]]
+        >>> CommunityClassifier().fit(bought, labels_row=[0, 1]).labels_col_.tolist()
+        [0, 0, 1]
         """
         sided = force_bipartite or labels_row is not None or labels_col is not None
         if labels is not None and labels_row is not None:
@@ -120,12 +185,47 @@ class CommunityClassifier:
         return slice(self._rows, None) if columns else slice(self._rows)
 
     def predict(self, columns: bool = False) -> Integers:
-        """The labels, or those of a bipartite graph's columns."""
+        """The labels of the graph that was fitted.
+
+        Parameters
+        ----------
+        columns : Whether to answer for a bipartite graph's columns, and not for its rows.
+
+        Returns
+        -------
+        An array with a label for each node, or -1 if no seed reaches it.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> path = np.eye(4, k=1)
+        >>> fitted = CommunityClassifier(method="harmonic").fit(path, {0: 0, 3: 1})
+        >>> fitted.predict().tolist()
+        [0, 0, 1, 1]
+        """
         side = self._side(columns)
         return self._labels[side]
 
     def predict_proba(self, columns: bool = False) -> _arrays.Floats:
-        """The probabilities, as a dense array. An unreached node's are zero."""
+        """The probabilities of the labels, as a dense array.
+
+        Parameters
+        ----------
+        columns : Whether to answer for a bipartite graph's columns, and not for its rows.
+
+        Returns
+        -------
+        An array with a row for each node, and the probability of label `j` in column `j`. An
+        unreached node's row is zero.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> path = np.eye(4, k=1)
+        >>> fitted = CommunityClassifier(method="harmonic").fit(path, {0: 0, 3: 1})
+        >>> fitted.predict_proba()[1].round(2).tolist()
+        [0.67, 0.33]
+        """
         side = self._side(columns)
         labels, classes = self._labels[side], self.classes_
         confidence = np.maximum(self._confidence[side], 1 / len(classes))
@@ -137,22 +237,88 @@ class CommunityClassifier:
         return probabilities
 
     def transform(self, columns: bool = False) -> Sparse:
-        """The probabilities, as a sparse matrix."""
+        """The probabilities of the labels, as a sparse matrix.
+
+        Parameters
+        ----------
+        columns : Whether to answer for a bipartite graph's columns, and not for its rows.
+
+        Returns
+        -------
+        What `predict_proba` returns, as a SciPy `csr_matrix`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> path = np.eye(4, k=1)
+        >>> fitted = CommunityClassifier(method="harmonic").fit(path, {0: 0, 3: 1})
+        >>> fitted.transform().shape
+        (4, 2)
+        """
         return scipy.sparse.csr_matrix(self.predict_proba(columns))
 
     probs_ = probs_row_ = property(transform)
-    probs_col_ = property(lambda self: self.transform(columns=True))
+
+    @property
+    def probs_col_(self) -> Sparse:
+        """The probabilities for a bipartite graph's columns."""
+        return self.transform(columns=True)
 
     def fit_predict(self, *args: Any, **kwargs: Any) -> Integers:  # noqa: ANN401
-        """`fit`, and then `predict`."""
+        """`fit`, and then `predict`.
+
+        Parameters
+        ----------
+        *args, **kwargs : As for `fit`.
+
+        Returns
+        -------
+        An array with a label for each node.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> CommunityClassifier().fit_predict(np.eye(4, k=1), {0: 0, 3: 1}).tolist()
+        [0, 0, 1, 1]
+        """
         return self.fit(*args, **kwargs).predict()
 
     def fit_predict_proba(self, *args: Any, **kwargs: Any) -> _arrays.Floats:  # noqa: ANN401
-        """`fit`, and then `predict_proba`."""
+        """`fit`, and then `predict_proba`.
+
+        Parameters
+        ----------
+        *args, **kwargs : As for `fit`.
+
+        Returns
+        -------
+        A dense array of nodes by labels.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> CommunityClassifier().fit_predict_proba(np.eye(4, k=1), {0: 0, 3: 1})[0].tolist()
+        [1.0, 0.0]
+        """
         return self.fit(*args, **kwargs).predict_proba()
 
     def fit_transform(self, *args: Any, **kwargs: Any) -> Sparse:  # noqa: ANN401
-        """`fit`, and then `transform`."""
+        """`fit`, and then `transform`.
+
+        Parameters
+        ----------
+        *args, **kwargs : As for `fit`.
+
+        Returns
+        -------
+        A SciPy `csr_matrix` of nodes by labels.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> CommunityClassifier().fit_transform(np.eye(4, k=1), {0: 0, 3: 1}).shape
+        (4, 2)
+        """
         return self.fit(*args, **kwargs).transform()
 
 

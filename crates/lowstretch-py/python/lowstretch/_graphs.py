@@ -11,6 +11,7 @@ from . import _arrays, _native, _tables
 from ._arrays import Floats, Sparse
 from ._nodes import Nodes
 from ._tables import Cells, Frame, is_frame, is_from, is_path
+from ._wording import counted
 
 #: A path; a DataFrame, list or array of edges; an adjacency matrix, dense or sparse; a graph of
 #: NetworkX or igraph; or a `Network`.
@@ -22,10 +23,21 @@ Weights: TypeAlias = Literal["conductance", "length"] | None
 
 
 class Network:
-    """A graph with named nodes, which every function takes as a graph."""
+    """A graph with named nodes, as `read_graph` returns it. Every function takes it as a graph.
+
+    Attributes
+    ----------
+    adjacency : A symmetric SciPy `csr_array` of conductances.
+    nodes : The name of each of its rows.
+
+    Examples
+    --------
+    >>> network = read_graph([("ann", "bob", 3)])
+    >>> network.nodes, network.adjacency.toarray().tolist()
+    (['ann', 'bob'], [[0.0, 3.0], [3.0, 0.0]])
+    """
 
     def __init__(self, adjacency: Sparse, nodes: Nodes) -> None:
-        #: A symmetric SciPy `csr_array` of conductances.
         self.adjacency = adjacency
         self._nodes = nodes
 
@@ -35,14 +47,26 @@ class Network:
         return self._nodes.names
 
     def to_frame(self) -> Frame:
-        """Each edge once, as a DataFrame of `source`, `target` and `weight`."""
+        """The edges as a table.
+
+        Returns
+        -------
+        A pandas DataFrame of `source`, `target` and `weight`, with each edge once.
+
+        Examples
+        --------
+        >>> read_graph([("ann", "bob", 3)]).to_frame()
+          source target  weight
+        0    ann    bob     3.0
+        """
         upper = scipy.sparse.triu(self.adjacency, format="coo")
         source, target = ([self.nodes[end] for end in ends] for ends in upper.nonzero())
         edges = {"source": source, "target": target, "weight": upper.data[upper.data != 0]}
         return _tables.frame(edges, range(len(source))).rename_axis(None)
 
     def __repr__(self) -> str:
-        return f"<Network of {len(self.nodes)} nodes and {self.adjacency.nnz // 2} edges>"
+        nodes = counted(len(self.nodes), "node", "nodes")
+        return f"<Network of {nodes} and {counted(self.adjacency.nnz // 2, 'edge', 'edges')}>"
 
 
 def read_graph(
@@ -56,11 +80,31 @@ def read_graph(
     parallel_edges: ParallelEdges = None,
     weights: Weights = None,
 ) -> Network:
-    """Reads a file or a table of edges once, as the command line does, for use in many calls.
+    """Reads a graph once, by the rules of the command line, for use in many calls.
 
-    `format`, `columns`, `header` and `two_mode` are its `--graph-format`, `--edge-columns`,
-    `--edge-header` and `--two-mode`. `weight` names the column of the weights; `None` ignores them.
+    Parameters
+    ----------
+    source : A path; a DataFrame, list or array of edges; an adjacency matrix, dense or sparse; or a
+        graph of NetworkX or igraph.
+    format : A file's format, such as "edges", "mtx" or "graphml". By default its content and name
+        tell.
+    columns : The columns of the source, the target and optionally the weight, by heading or by
+        number from 1, as a list or with commas between.
+    header : Whether a list of edges starts with a header. By default its content tells.
+    two_mode : Whether the two ends of an edge, or the rows and columns of a matrix, are two kinds
+        of node. They are then called `row:NAME` and `column:NAME`.
+    weight : The column or attribute that holds the weights, or `None` to ignore them.
+    parallel_edges : How repeats of an edge combine: "sum", "max" or "mean". By default they add up,
+        but of the two directions of a directed graph the larger counts.
+    weights : "length" if the weights are lengths or resistances, which count as their reciprocals.
+        By default they are conductances, so that a larger one ties more closely.
 
+    Returns
+    -------
+    A `Network`.
+
+    Examples
+    --------
     >>> read_graph([("ann", "bob"), ("bob", "cy")]).nodes
     ['ann', 'bob', 'cy']
     """

@@ -15,15 +15,37 @@ from ._solve import Columns, Fixed, solve
 
 @dataclass(frozen=True, eq=False)
 class Eigenpairs:
-    """Eigenvalues in ascending order, and their orthonormal vectors."""
+    """Eigenvalues in ascending order, and their orthonormal vectors.
+
+    Attributes
+    ----------
+    values : The eigenvalues.
+    vectors : A row for each node, and a column for each value.
+    nodes : The name of each row.
+
+    Examples
+    --------
+    >>> pairs = eigenpairs([("a", "b"), ("b", "c")], 1)
+    >>> abs(pairs.vectors[:, 0]).round(3).tolist()
+    [0.707, 0.0, 0.707]
+    """
 
     values: Floats
-    #: A row for each node, and a column for each value.
     vectors: Floats
     nodes: Sequence[Hashable]
 
     def to_frame(self) -> _tables.Frame:
-        """A pandas DataFrame with a row for each node, and the columns `v1`, `v2` and so on."""
+        """The vectors as a table.
+
+        Returns
+        -------
+        A pandas DataFrame with a row for each node, and the columns `v1`, `v2` and so on.
+
+        Examples
+        --------
+        >>> eigenpairs([("a", "b"), ("b", "c")], 2).to_frame().columns.tolist()
+        ['v1', 'v2']
+        """
         return _tables.frame(
             self.vectors, self.nodes, [f"v{k + 1}" for k in range(len(self.values))]
         )
@@ -31,30 +53,74 @@ class Eigenpairs:
 
 @dataclass(frozen=True, eq=False)
 class Centrality:
-    """One number for each node."""
+    """One number for each node.
+
+    Attributes
+    ----------
+    values : The numbers, as a NumPy array.
+    nodes : The node that each belongs to.
+    name : What the numbers are: "pagerank" or "closeness".
+
+    Examples
+    --------
+    >>> ranks = pagerank([("a", "b"), ("b", "c")])
+    >>> ranks.nodes[ranks.values.argmax()]
+    'b'
+    """
 
     values: Floats
     nodes: Sequence[Hashable]
-    #: What the numbers are.
     name: str
 
     def to_frame(self) -> _tables.Frame:
-        """A pandas DataFrame with a row for each node."""
+        """The numbers as a table.
+
+        Returns
+        -------
+        A pandas DataFrame with a row for each node, and one column that is headed by `name`.
+
+        Examples
+        --------
+        >>> closeness([("a", "b"), ("b", "c")]).to_frame()["closeness"].idxmax()
+        'b'
+        """
         return _tables.frame(self.values, self.nodes, [self.name])
 
 
 @dataclass(frozen=True, eq=False)
 class Currents:
-    """The flow of a current through a graph."""
+    """The flow of a current through a graph.
 
-    #: A SciPy array whose entry `[u, v]` is the current from `u` to `v`, and so minus `[v, u]`.
+    Attributes
+    ----------
+    values : A SciPy array whose entry `[u, v]` is the current from `u` to `v`, and so minus `[v,
+        u]`.
+    potentials : The voltage of each node.
+    nodes : The name of each row.
+
+    Examples
+    --------
+    >>> currents([("a", "b"), ("b", "c")], fixed={"a": 6, "c": 0}).potentials.round(6).tolist()
+    [6.0, 3.0, 0.0]
+    """
+
     values: Sparse
-    #: The voltage of each node.
     potentials: Floats
     nodes: Sequence[Hashable]
 
     def to_frame(self) -> _tables.Frame:
-        """Each edge once, as a pandas DataFrame of `source`, `target` and `current`."""
+        """The currents as a table.
+
+        Returns
+        -------
+        A pandas DataFrame of `source`, `target` and `current`, with each edge once.
+
+        Examples
+        --------
+        >>> currents([("a", "b")], {"a": 2, "b": -2}).to_frame().round(6)
+          source target  current
+        0      a      b      2.0
+        """
         edges = self.values.tocoo()
         upper = edges.row < edges.col
         source, target = (
@@ -94,6 +160,10 @@ def eigenpairs(
     max_iterations : When to give up with `NotConvergedError`.
     weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
     rng_seed : The seed of the start.
+
+    Returns
+    -------
+    `Eigenpairs`, with the `values` in ascending order and a column of `vectors` for each.
 
     Examples
     --------
@@ -144,6 +214,10 @@ def pagerank(
     weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
     rng_seed : The seed of a randomised solver.
 
+    Returns
+    -------
+    A `Centrality`, whose `values` sum to 1.
+
     Examples
     --------
     >>> pagerank([("a", "b")], ["a"], damping=0.5).values.round(3).tolist()
@@ -179,6 +253,10 @@ def closeness(
     weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
     rng_seed : The seed of the samples.
 
+    Returns
+    -------
+    A `Centrality`, with a value for each node.
+
     Examples
     --------
     >>> closeness([("a", "b"), ("b", "c")]).values.round(3).tolist()
@@ -211,6 +289,10 @@ def currents(
     fixed : A mapping from nodes to the voltages at which they are held.
     solver, tol, max_iterations, rng_seed : As for `solve`.
     weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
+
+    Returns
+    -------
+    `Currents`, with the flow on each edge in `values` and the voltages in `potentials`.
 
     Examples
     --------

@@ -10,6 +10,7 @@ from . import _native, _tables
 from ._graphs import Graph, GraphLike
 from ._nodes import Nodes
 from ._tables import Cells, is_frame, is_missing, is_path
+from ._wording import counted
 
 #: What a node is given: a community, a list or set of them, or a mapping from them to affinities.
 Label: TypeAlias = Any
@@ -53,10 +54,27 @@ def read_seeds(
 ) -> dict[Hashable, dict[Hashable, float]]:
     """Reads seeds or true communities from a file or a DataFrame, as the command line does.
 
-    The result gives each node's affinity to its communities. The nodes of `graph` help to tell the
-    columns. The rest are the flags `--attribute`, `--seed-columns`, `--layout` and `--missing`.
+    Parameters
+    ----------
+    source : A path or a DataFrame.
+    graph : The graph that the labels belong to. Its nodes help to tell the columns apart.
+    attribute : The column of a table, or the node attribute of a graph's file, that holds the
+        communities.
+    columns : The columns of the node, the community and optionally the affinity, by heading or by
+        number from 1, as a list or with commas between.
+    layout : What a line holds, as `--layout` names it. By default the content tells.
+    missing : More spellings of "no label", beside NA, -1 and the like. `[""]` leaves only the empty
+        cell.
 
-    >>> read_seeds("people.csv", attribute="team")  # doctest: +SKIP
+    Returns
+    -------
+    A dictionary from each node to a dictionary of its affinity to each of its communities.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> people = pd.DataFrame({"name": ["ann", "cy"], "town": ["Ulm", "Ayr"], "team": ["red", "blue"]})
+    >>> read_seeds(people, attribute="team")
     {'ann': {'red': 1.0}, 'cy': {'blue': 1.0}}
     """
     chosen = columns.split(",") if isinstance(columns, str) else [str(c) for c in columns]
@@ -124,9 +142,9 @@ def seeds_of(seeds: Labels, nodes: Nodes, ignore_unknown: bool) -> Mapping[Any, 
         _tables.warn([f"{empty} of the seeds {'has' if empty == 1 else 'have'} no label"])
     unknown = [node for node in given if nodes.find(node) is None and not is_missing(given[node])]
     if unknown:
-        message = nodes.describe_unknown(unknown[0]) + (
-            f", nor are {len(unknown) - 1} more" * (len(unknown) > 1)
-        )
+        more = len(unknown) - 1
+        others = f", nor {'is' if more == 1 else 'are'} {more} more" if more else ""
+        message = nodes.describe_unknown(unknown[0]) + others
         if not ignore_unknown or len(unknown) == len(given):
             raise ValueError(
                 message + "; correct it, or pass ignore_unknown_seeds=True" * (not ignore_unknown)
@@ -162,7 +180,8 @@ def by_node(labels: Any, nodes: Nodes | None = None) -> Mapping[Any, Label]:  # 
         raise TypeError("a list of labels must hold integers or strings, not fractions")
     names = range(len(items)) if nodes is None else nodes.names
     if len(items) != len(names):
-        raise ValueError(f"there are {len(items)} labels for {len(names)} nodes")
+        found, wanted = counted(len(items), "label", "labels"), counted(len(names), "node", "nodes")
+        raise ValueError(f"the list has {found} for {wanted}")
     absent = [is_missing(item) or (isinstance(item, Real) and float(item) < 0) for item in items]
     return {
         node: None if gap else item for node, item, gap in zip(names, items, absent, strict=True)

@@ -30,41 +30,79 @@ _Held: TypeAlias = tuple[list[int], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A solution, and how the solve ended. Over several columns each figure is the worst."""
+    """A solution, and how the solve ended. Over several columns each figure is the worst.
 
-    #: The solution, of the shape of `b`. For a singular matrix, the one of least norm.
+    Attributes
+    ----------
+    x : The solution, of the shape of `b`. For a singular matrix, the one of least norm.
+    converged : Whether the tolerance was met.
+    status : "converged", or why not.
+    iterations : How many were taken.
+    residual : The recomputed distance from the answer, in the norm that was asked for. For "energy"
+        it is an upper bound.
+    projected : The share of `b` that lay outside the range of a singular matrix, and was projected
+        away.
+    solver, reason : The solver that ran, and why "auto" chose it.
+    solver_spec : That solver with its settings, which can be given as `solver` again.
+    nodes : The name of each row of `x`.
+    treatment : How a matrix that is not SDD was taken. Otherwise empty.
+
+    Examples
+    --------
+    >>> solution = solve([("a", "b")], {"a": 1, "b": -1})
+    >>> solution.status, solution.nodes, solution.x.round(6).tolist()
+    ('converged', ['a', 'b'], [0.5, -0.5])
+    """
+
     x: Floats
     converged: bool
-    #: "converged", or why not.
     status: str
     iterations: int
-    #: The recomputed distance from the answer, in the norm that was asked for.
     residual: float
-    #: The share of `b` that lay outside the range of a singular matrix, and was projected away.
     projected: float
-    #: The solver that ran, and why "auto" chose it.
     solver: str
     reason: str
-    #: That solver with its settings, which can be given as `solver` again.
     solver_spec: str = ""
-    #: The name of each row of `x`.
     nodes: Sequence[Hashable] = ()
-    #: How a matrix that is not SDD was taken. Otherwise empty.
     treatment: str = ""
 
     def to_frame(self) -> _tables.Frame:
-        """A pandas DataFrame with a row for each node, and the column `x`, or `x1`, `x2` and so on."""
+        """The solution as a table.
+
+        Returns
+        -------
+        A pandas DataFrame with a row for each node, and the column `x`, or `x1`, `x2` and so on.
+
+        Examples
+        --------
+        >>> solve([("a", "b")], [1, -1]).to_frame().round(6).to_dict()
+        {'x': {'a': 0.5, 'b': -0.5}}
+        """
         headings = ["x"] if self.x.ndim == 1 else [f"x{k + 1}" for k in range(self.x.shape[1])]
         return _tables.frame(self.x, self.nodes, headings)
 
 
 @dataclass(frozen=True)
 class Level:
-    """One level of a preconditioning chain or hierarchy."""
+    """One level of a preconditioning chain or hierarchy.
+
+    Attributes
+    ----------
+    nodes, edges : The size of the level's graph.
+    mean_stretch : The mean stretch of the edges over the level's spanning tree, or `None` if it has
+        none.
+    bytes : The memory that the level holds.
+
+    Examples
+    --------
+    >>> ring = [(u, (u + step) % 1000) for u in range(1000) for step in (1, 30)]
+    >>> finest = prepare(ring, solver="kmp").levels[0]
+    >>> finest.nodes, finest.edges
+    (1000, 2000)
+    """
 
     nodes: int
     edges: int
-    #: The mean stretch of the edges over the level's spanning tree, if it has one.
     mean_stretch: float | None
     bytes: int
 
@@ -90,6 +128,12 @@ class Prepared:
     """A solver that `prepare` has set up for one matrix. Threads may share it.
 
     It can be pickled. The pickle holds the matrix and the settings, and is set up anew when loaded.
+
+    Examples
+    --------
+    >>> prepared = prepare([("a", "b"), ("b", "c")])
+    >>> [prepared.solve(b).x.round(6).tolist() for b in ([3, -3, 0], [0, 3, -3])]
+    [[2.0, -1.0, -1.0], [1.0, 1.0, -2.0]]
     """
 
     #: The latest other set of fixed nodes, with its set-up.
@@ -116,9 +160,25 @@ class Prepared:
         fixed: Fixed | None = None,
         callback: Callback | None = None,
     ) -> Solution:
-        """Solves for a vector `b`, or for each column of a matrix. `solve` describes the parameters.
+        """Solves for a vector `b`, or for each column of a matrix.
 
-        The set-up for the `fixed` nodes of `prepare` is kept, and so is that for the latest other set.
+        If the tolerance is missed, `NotConvergedError` holds the best `solution`.
+
+        Parameters
+        ----------
+        b : A vector, a matrix of columns, or a mapping, Series or DataFrame that names the nodes.
+        tol : The bound on the distance from the answer.
+        start : A first guess, shaped like `b`.
+        max_iterations : When to give up. By default, when iterations gain nothing more.
+        norm : How that distance is measured, as for the function `solve`.
+        fixed : A mapping from nodes to the values at which they are held. The set-up for the
+            `fixed` nodes of `prepare` is kept, and so is that for the latest other set.
+        callback : Called with the iterations and the residual after each. A true answer cancels the
+            solve.
+
+        Returns
+        -------
+        A `Solution`, whose `x` has the shape of `b`.
 
         Examples
         --------
@@ -201,6 +261,10 @@ class Prepared:
         ----------
         a : The new matrix or graph. A weight may have become zero.
 
+        Returns
+        -------
+        A new `Prepared`. This one stays as it is.
+
         Examples
         --------
         >>> stiffer = prepare([("a", "b", 1)]).reweight([("a", "b", 4)])
@@ -219,10 +283,18 @@ class Prepared:
         It is only an approximate inverse: for the `OPinv` of `eigsh`, use `asinverse`. It is set up
         anew in double precision, so keep it rather than ask again.
 
+        Returns
+        -------
+        A `scipy.sparse.linalg.LinearOperator`.
+
         Examples
         --------
-        >>> prepare([("a", "b")]).aspreconditioner().shape
-        (2, 2)
+        >>> import numpy as np
+        >>> from scipy.sparse.linalg import cg
+        >>> a = np.array([[2.0, -1.0], [-1.0, 2.0]])
+        >>> x, info = cg(a, [3.0, 0.0], M=prepare(a).aspreconditioner())
+        >>> x.round(4).tolist()
+        [2.0, 1.0]
         """
         native = self._native.preconditioner()
 
@@ -238,8 +310,13 @@ class Prepared:
         ----------
         tol : The relative residual of each solve. Where rounding allows no less, up to 1e-8 passes.
 
+        Returns
+        -------
+        A `scipy.sparse.linalg.LinearOperator`, each of whose products is a solve.
+
         Examples
         --------
+        >>> import numpy as np
         >>> (prepare(np.diag([2.0, 4.0])).asinverse() @ [1, 1]).round(6).tolist()
         [0.5, 0.25]
         """
@@ -317,6 +394,10 @@ def prepare(
     weight, parallel_edges, weights : How a graph's edges are weighed; see `read_graph`.
     rng_seed : The seed of a randomised solver.
 
+    Returns
+    -------
+    A `Prepared`, whose `solve` takes the right-hand sides.
+
     Examples
     --------
     >>> prepare([("a", "b"), ("b", "c")]).solve([1, 0, -1]).converged
@@ -359,11 +440,15 @@ def solve(
     start : A first guess, shaped like `b`.
     max_iterations : When to give up. By default, when iterations gain nothing more.
     norm : That distance: `|b - Ax| / |b|` ("residual"), each `|b - Ax|_i / A_ii`
-        ("scaled-residual"), or the relative error in the norm of `A` ("energy").
+        ("scaled-residual"), or an upper bound on the relative error in the A-norm ("energy").
     fixed : A mapping from nodes to the values at which they are held. `b` is ignored there.
     callback : Called with the iterations and the residual after each. A true answer cancels the solve.
     weight, parallel_edges, weights : How a graph's edges are weighed; see `read_graph`.
     rng_seed : The seed of a randomised solver.
+
+    Returns
+    -------
+    A `Solution`, with the answer in `x` and an account of how the solve ended.
 
     Examples
     --------

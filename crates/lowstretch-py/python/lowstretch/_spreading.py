@@ -54,6 +54,7 @@ class CommunitySpreading(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     Examples
     --------
+    >>> import numpy as np
     >>> from sklearn.datasets import load_digits
     >>> X, y = load_digits(return_X_y=True)
     >>> few = np.where(np.arange(len(y)) < 50, y, -1)
@@ -109,6 +110,7 @@ class CommunitySpreading(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         Examples
         --------
+        >>> import numpy as np
         >>> path = np.eye(4, k=1)
         >>> CommunitySpreading("precomputed").fit(path, [3, -1, -1, 7]).transduction_.tolist()
         [3, 3, 7, 7]
@@ -153,6 +155,7 @@ class CommunitySpreading(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         Examples
         --------
+        >>> import numpy as np
         >>> model = CommunitySpreading("precomputed").fit(np.eye(2), ["a", "b"])
         >>> model.predict_proba([[1, 0]]).round(2).tolist()
         [[0.75, 0.25]]

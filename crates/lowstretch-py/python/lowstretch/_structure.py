@@ -26,7 +26,29 @@ def spanning_tree(
     weights: Weights = None,
     rng_seed: int = 0,
 ) -> GraphLike:
-    """A tree for each component: centred, petal, akpw, random-prim, max-weight or shortest-path."""
+    """A spanning tree for each component, by default one of low stretch.
+
+    Parameters
+    ----------
+    graph : A graph in any form that `read_graph` takes.
+    tree : "centred", "petal", "akpw", "random-prim", "max-weight" or "shortest-path". Settings may
+        follow, as in "akpw:boundary=0.3".
+    weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
+    rng_seed : The seed of a randomised method.
+
+    Returns
+    -------
+    A graph of the trees' edges, with their weights. It is of the kind that was given; a path or a
+    table gives a `Network`.
+
+    Examples
+    --------
+    >>> triangle = [("a", "b", 2), ("b", "c", 2), ("a", "c", 1)]
+    >>> spanning_tree(triangle, tree="max-weight").to_frame()
+      source target  weight
+    0      a      b     2.0
+    1      b      c     2.0
+    """
     own = Graph(graph, weight, parallel_edges, weights)
     return own.subgraph(_native.spanning_tree(own.native, tree, count(rng_seed, "rng_seed")))
 
@@ -39,7 +61,25 @@ def stretch(
     parallel_edges: ParallelEdges = None,
     weights: Weights = None,
 ) -> GraphLike:
-    """The graph with each edge's stretch over a spanning tree of it as the weight."""
+    """The stretch of each edge: its weight times the resistance of the tree path between its ends.
+
+    Parameters
+    ----------
+    graph : A graph in any form that `read_graph` takes.
+    tree : A spanning tree of it, with the same nodes in the same order.
+    weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
+
+    Returns
+    -------
+    The graph with each edge's stretch as its weight. It is of the kind that was given; a path or a
+    table gives a `Network`.
+
+    Examples
+    --------
+    >>> square = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")]
+    >>> sorted(stretch(square, spanning_tree(square)).to_frame()["weight"])
+    [1.0, 1.0, 1.0, 3.0]
+    """
     own, forest = Graph(graph, weight, parallel_edges, weights), Graph(tree, weight)
     if list(own.nodes.names) != list(forest.nodes.names):
         raise ValueError("the tree must have the graph's nodes, in the same order")
@@ -63,9 +103,38 @@ def sparsify(
 ) -> GraphLike:
     """A graph with fewer edges and a similar Laplacian.
 
-    "spielman-srivastava" takes `epsilon` and `oversampling`; "incremental" takes `tree`, `share`
-    and `oversampling`; "stratified", "augmented" and "spielman-teng" take `tree` and
-    `subtree_size`. Their meanings and defaults are those of the command `lowstretch sparsify`.
+    A setting that the chosen method would ignore is refused.
+
+    Parameters
+    ----------
+    graph : A graph in any form that `read_graph` takes.
+    method : "spielman-srivastava" samples edges by their effective resistance. "incremental" is a
+        scaled tree with edges sampled by stretch, and "stratified" spreads those samples along the
+        tree. "augmented" is a tree with the heaviest edge between each two of its pieces;
+        "spielman-teng" takes the edge with the shortest tree path.
+    epsilon : For "spielman-srivastava", the relative error allowed in the quadratic form; 0.5 by
+        default.
+    oversampling : The constant in the number of samples: by default 4 for "spielman-srivastava",
+        and 0.05 for "incremental".
+    tree : For the other methods, the tree to start from, as `spanning_tree` names it.
+    share : For "incremental", the number of samples as a share of the edges; 1/32 by default.
+    subtree_size : The nodes in each piece of the tree: by default 8 for "stratified", and 16 for
+        "augmented" and "spielman-teng".
+    solver : The solver that estimates the resistances.
+    weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
+    rng_seed : The seed of the samples.
+
+    Returns
+    -------
+    A graph on the same nodes. It is of the kind that was given; a path or a table gives a
+    `Network`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> clique = 1 - np.eye(100)
+    >>> sparsify(clique, method="stratified").nnz < 100 * 99 / 2
+    True
     """
     name = method.partition(":")[0]
     if name not in _SPARSIFIERS or method.startswith("spielman-srivastava:"):
@@ -117,10 +186,14 @@ def resistance(
     among : In place of `pairs`, a list of nodes. The result is the square table of all their pairs,
         at one solve for each node.
     solver : The solver's name, with any settings.
-    tol : The relative error of each solve in the A-norm, which bounds that of a pair.
+    tol : A bound on each solve's relative error in the A-norm, and so on that of a pair.
     max_iterations : When to give up with `NotConvergedError`.
     weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
     rng_seed : The seed of a randomised solver.
+
+    Returns
+    -------
+    A NumPy array: a vector for `pairs`, and a square matrix for `among`.
 
     Examples
     --------
@@ -151,9 +224,30 @@ def edge_resistances(
     weights: Weights = None,
     rng_seed: int = 0,
 ) -> GraphLike:
-    """The graph with each edge's estimated effective resistance as the weight.
+    """Estimates the effective resistance of every edge at once.
 
-    It takes `columns` solves, and the relative standard deviation is at most sqrt(2 / columns).
+    Parameters
+    ----------
+    graph : A graph in any form that `read_graph` takes.
+    columns : How many solves. An estimate's relative standard deviation is at most `sqrt(2 /
+        columns)`.
+    solver : The solver's name, with any settings.
+    tol : A bound on each solve's relative error in the A-norm.
+    max_iterations : When to give up with `NotConvergedError`.
+    weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
+    rng_seed : The seed of the samples.
+
+    Returns
+    -------
+    The graph with each edge's estimate as its weight. It is of the kind that was given; a path or a
+    table gives a `Network`.
+
+    Examples
+    --------
+    >>> edge_resistances([("a", "b", 2), ("b", "c", 4)]).to_frame().round(3)
+      source target  weight
+    0      a      b    0.50
+    1      b      c    0.25
     """
     own, seed = Graph(graph, weight, parallel_edges, weights), count(rng_seed, "rng_seed")
     stop = (tol, iteration_limit(max_iterations))
