@@ -13,13 +13,18 @@ const MAX_SWEEPS: usize = 10;
 
 /// Each node's community.
 pub(super) fn louvain(network: &Network, rng: &mut SplitMix64) -> Result<Vec<u32>> {
-    let graph = network.graph;
-    let total = (0..graph.node_count()).map(|node| graph.degree(node)).sum::<f64>();
-    coarsen(network, graph, &network.volumes, total.max(f64::MIN_POSITIVE), rng)
+    coarsen(network, network.graph, &network.volumes, total_degree(network.graph), rng)
 }
 
-/// `volumes` are shares of `total`, the sum of the degrees before any nodes were joined.
-fn coarsen(
+/// The sum of the degrees, which is never quite zero.
+pub(super) fn total_degree(graph: &Graph) -> f64 {
+    (0..graph.node_count()).map(|node| graph.degree(node)).sum::<f64>().max(f64::MIN_POSITIVE)
+}
+
+/// Each node's community in `graph`, which is the network's or stands for it. `volumes` are shares
+/// of the sum of the degrees before any nodes were joined, and `total` is that sum times the
+/// resolution.
+pub(super) fn coarsen(
     network: &Network,
     graph: &Graph,
     volumes: &[f64],
@@ -27,6 +32,17 @@ fn coarsen(
     rng: &mut SplitMix64,
 ) -> Result<Vec<u32>> {
     let mut labels = settle(network, graph, volumes, total, rng)?;
+    let joined = renumber(&mut labels, volumes);
+    if joined.len() < labels.len() {
+        let coarse = contract(graph, &labels, joined.len(), total)?;
+        let parents = coarsen(network, &coarse, &joined, 1.0, rng)?;
+        labels.iter_mut().for_each(|label| *label = parents[*label as usize]);
+    }
+    Ok(labels)
+}
+
+/// Numbers the communities from 0 without gaps, and returns their volumes.
+pub(super) fn renumber(labels: &mut [u32], volumes: &[f64]) -> Vec<f64> {
     let (mut numbers, mut joined) = (vec![None; labels.len()], Vec::new());
     for (label, volume) in labels.iter_mut().zip(volumes) {
         *label = *numbers[*label as usize].get_or_insert_with(|| {
@@ -35,13 +51,13 @@ fn coarsen(
         });
         joined[*label as usize] += volume;
     }
-    if joined.len() < labels.len() {
-        let edges = graph.edges().map(|(u, v, weight)| (labels[u], labels[v], weight / total));
-        let coarse = Graph::from_weighted_edges(joined.len(), edges.filter(|(u, v, _)| u != v))?;
-        let parents = coarsen(network, &coarse, &joined, 1.0, rng)?;
-        labels.iter_mut().for_each(|label| *label = parents[*label as usize]);
-    }
-    Ok(labels)
+    joined
+}
+
+/// The graph of the `count` communities, with its weights divided by `unit`.
+pub(super) fn contract(graph: &Graph, labels: &[u32], count: usize, unit: f64) -> Result<Graph> {
+    let edges = graph.edges().map(|(u, v, weight)| (labels[u], labels[v], weight / unit));
+    Ok(Graph::from_weighted_edges(count, edges.filter(|(u, v, _)| u != v))?)
 }
 
 /// From single nodes, moves each to the community in which it has most weight beyond chance.

@@ -25,6 +25,7 @@ use lowstretch::Graph;
 use crate::poisson::Poisson;
 use crate::{Affinity, Basis, Cover, Progress, Report, Result, Seeds};
 use blend::{Blend, Opinions, decide};
+pub use discover::Hierarchy;
 use inference::{Chain, Step};
 use model::MAX_MEMBERSHIPS;
 use network::Network;

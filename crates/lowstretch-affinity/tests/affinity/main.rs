@@ -3,7 +3,9 @@
 mod cases;
 mod classification;
 mod control;
+mod hierarchy;
 mod metrics;
+mod partial;
 mod properties;
 mod refinement;
 mod seeding;

@@ -3,8 +3,12 @@
 //! Every node begins as the seed of a community of its own. The communities compete for nodes, and
 //! most die out. That finds small communities even under heavy mixing, and the Louvain method finds
 //! large and sparse ones. The partition under which the graph is most probable starts the inference.
+//! Its result is the finest level of a [`hierarchy`], which is then tested against chance
+//! ([`significance`]).
 
-use std::cmp::Reverse;
+mod hierarchy;
+mod significance;
+
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 
@@ -13,7 +17,6 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
 use super::BlockModel;
-use super::blend::decide;
 use super::inference::{Chain, Step};
 use super::louvain::louvain;
 use super::model::{MAX_MEMBERSHIPS, Model};
@@ -21,10 +24,12 @@ use super::network::Network;
 use super::state::State;
 use crate::shortlists::{Entry, Shortlists};
 use crate::{Cover, Error, Progress, Result, Seeds};
+pub use hierarchy::Hierarchy;
 
 impl BlockModel {
-    /// Finds communities, and their number, without seeds. They are numbered from the largest down.
-    /// A confidence is the model's own probability, since there is nothing to calibrate it on.
+    /// Finds communities, and their number, without seeds. They are the default level of the
+    /// [`hierarchy`](Self::hierarchy), numbered from the largest down. A confidence is the model's
+    /// own probability, since there is nothing to check it against.
     ///
     /// # Complexity
     /// A bounded number of sweeps over the edges.
@@ -39,29 +44,46 @@ impl BlockModel {
         graph: &Graph,
         callback: impl Fn(Progress) -> ControlFlow<()> + Sync,
     ) -> Result<Cover> {
-        let nodes = graph.node_count();
+        let hierarchy = self.hierarchy_with(graph, callback)?;
+        hierarchy.level(hierarchy.default_level())
+    }
+
+    /// Finds communities at several scales without seeds, and tests them against chance.
+    ///
+    /// ```
+    /// use lowstretch::Graph;
+    /// use lowstretch_affinity::BlockModel;
+    ///
+    /// // Twelve cliques of five nodes in a row.
+    /// let pairs = (0..60).flat_map(|u| (0..u).map(move |v| (u, v)));
+    /// let graph = Graph::from_edges(60, pairs.filter(|&(u, v)| u / 5 == v / 5 || u == v + 1))?;
+    ///
+    /// let hierarchy = BlockModel::default().hierarchy(&graph)?;
+    /// assert!(hierarchy.has_structure());
+    /// assert_eq!(hierarchy.level(hierarchy.default_level())?.sizes(), [5; 12]);
+    /// assert!(hierarchy.level(1)?.community_count() < 12);
+    /// # Ok::<(), lowstretch_affinity::Error>(())
+    /// ```
+    pub fn hierarchy(self, graph: &Graph) -> Result<Hierarchy> {
+        self.hierarchy_with(graph, |_| ControlFlow::Continue(()))
+    }
+
+    /// Like [`hierarchy`](Self::hierarchy), with the callback of
+    /// [`discover_with`](Self::discover_with).
+    pub fn hierarchy_with(
+        self,
+        graph: &Graph,
+        callback: impl Fn(Progress) -> ControlFlow<()> + Sync,
+    ) -> Result<Hierarchy> {
         let heartbeat = || callback(Progress::default()).continue_value().ok_or(Error::Cancelled);
         let network = Network::new(graph, &heartbeat);
-        let marginals = marginals(&network, self.overlap, self.rng_seed)?;
-        let decided = |node: usize| {
-            let options = marginals.of(node).iter().map(|own| (own.community, own.value.into()));
-            decide(options.collect(), self.overlap)
-        };
-        let mut sizes = vec![0_usize; nodes];
-        (0..nodes).flat_map(decided).for_each(|(community, _)| sizes[community as usize] += 1);
-        let mut alive: Vec<usize> = (0..nodes).filter(|&community| sizes[community] > 0).collect();
-        alive.sort_by_key(|&community| Reverse(sizes[community]));
-        let mut ranks = vec![0; nodes];
-        (0..).zip(&alive).for_each(|(rank, &community)| ranks[community] = rank);
-        Ok(Cover::around_seeds(nodes, &Seeds::new(alive.len()), self.overlap, |node| {
-            decided(node).into_iter().map(|(id, p)| (ranks[id as usize], p)).collect()
-        }))
+        let rng = &mut SplitMix64::seed_from_u64(self.rng_seed);
+        Hierarchy::new(&network, marginals(&network, self.overlap, rng)?, self.overlap, rng)
     }
 }
 
 /// The probability of each membership, with the communities numbered arbitrarily below n.
-fn marginals(network: &Network, overlap: bool, rng_seed: u64) -> Result<Shortlists> {
-    let rng = &mut SplitMix64::seed_from_u64(rng_seed);
+fn marginals(network: &Network, overlap: bool, rng: &mut SplitMix64) -> Result<Shortlists> {
     let singletons: Vec<u32> = (0..network.node_count() as u32).collect();
     let (long, short) = (network.sweeps(12, 30), network.sweeps(2, 10));
     let mut best = Partition::sample(network, &singletons, long, rng)?;
