@@ -1,3 +1,5 @@
+use std::collections::{BTreeMap, HashSet};
+
 use crate::affinity::{figure, labelled, rows};
 use crate::support::{Folder, assert_close};
 
@@ -45,7 +47,7 @@ fn the_demo_needs_no_file_and_finds_the_planted_communities() {
 }
 
 #[test]
-fn refined_is_the_default_and_reports_how_it_was_calibrated() {
+fn refined_is_the_default_and_reports_its_held_out_seeds() {
     let folder = Folder::with(&[]);
     let model = "--nodes 500 --mixing 0.5 --min-community 20 --max-community 60";
     folder.run(&format!("generate lfr {model} -o .")).succeeds();
@@ -106,4 +108,161 @@ fn an_iteration_limit_ends_in_exit_code_3_with_the_best_result() {
         assert_eq!(folder.json("r.json")["converged"], false);
         assert!(folder.text(&format!("{number}.tsv")).starts_with("node"));
     }
+}
+
+/// Twelve cliques of six nodes in a row.
+fn cliques() -> Folder {
+    let pairs = (0..72).flat_map(|u| (0..u).map(move |v| (u, v)));
+    let edges = pairs.filter(|&(u, v)| u / 6 == v / 6 || u == v + 1);
+    Folder::with(&[("g.txt", &edges.map(|(u, v)| format!("{u} {v}\n")).collect::<String>())])
+}
+
+/// The nodes of a community in a table of results.
+fn members(table: &str, community: &str) -> Vec<String> {
+    let cells = table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
+    cells.filter(|row| row[1] == community).map(|row| row[0].to_string()).collect()
+}
+
+#[test]
+fn partial_leaves_nodes_outside_and_takes_a_negative_label_for_none() {
+    let folder = cliques();
+    folder.write("s.txt", "node community\n13 7\n14 7\n40 -1\n50 -2\n");
+    for flags in ["", "--overlap --plot p.svg", "--method refined"] {
+        let run =
+            folder.run(&format!("detect g.txt --seeds s.txt --partial --report r.json {flags}"));
+        run.exits(0, &["7: 6 nodes", "in none: 66 nodes"]);
+        assert!(!run.stderr.contains("--partial"), "{}", run.stderr);
+        assert_eq!(members(&run.stdout, "7"), ["12", "13", "14", "15", "16", "17"]);
+        let report = folder.json("r.json");
+        assert_eq!([&report["communities"], &report["seeds"], &report["in_none"]], [1, 2, 66]);
+    }
+}
+
+#[test]
+fn partial_refuses_the_flags_that_it_cannot_honour() {
+    let folder = figure();
+    let flags = "--method harmonic,--method poisson,--rounds 2,--solver cmg,--tol 0.1,--certify";
+    for flag in flags.split(',').chain(["--max-iterations 9"]) {
+        let run = folder.run(&format!("detect g.txt --seeds s.txt --partial {flag}"));
+        run.exits(2, &["--partial", flag.split(' ').next().unwrap()]);
+    }
+    folder.run("detect g.txt --partial").exits(2, &["--seeds"]);
+    folder.run("detect g.txt --partial --no-seeds").exits(2, &["--no-seeds"]);
+}
+
+#[test]
+fn without_partial_a_warning_recommends_it_where_nodes_seem_to_be_outside() {
+    let folder = cliques();
+    let detect = |seeds: String| {
+        folder.write("s.txt", seeds);
+        folder.run("detect g.txt --seeds s.txt")
+    };
+    let seeds_in = |cliques: &[usize]| -> String {
+        let of = |clique: usize| (1..5).map(move |at| format!("{} c{clique}\n", 6 * clique + at));
+        cliques.iter().copied().flat_map(of).collect()
+    };
+    detect(seeds_in(&[2])).exits(0, &["only one community", "--partial"]);
+    detect(seeds_in(&[2, 8])).exits(0, &["far from all seeds", "--partial"]);
+    assert!(!detect(seeds_in(&Vec::from_iter(0..12))).stderr.contains("--partial"));
+}
+
+#[test]
+fn without_seeds_there_are_levels_to_choose_from() {
+    let folder = cliques();
+    let run = folder.run("detect g.txt --no-seeds --report r.json");
+    run.exits(0, &["--level 0", "12 communities"]);
+    let report = folder.json("r.json");
+    assert!(report["level"] == 0 && report["levels"][0] == 12 && report["has_structure"] == true);
+    assert!(!run.stderr.contains("random"));
+
+    folder.run("detect g.txt --no-seeds --level 1 --report r.json").succeeds();
+    assert_eq!(folder.json("r.json")["communities"], report["levels"][1]);
+    folder.run("detect g.txt --no-seeds --level 9").exits(2, &["no --level 9", "0 has 12"]);
+    folder.run("detect g.txt --level 1").exits(2, &["--no-seeds"]);
+    folder.run("detect g.txt --seeds g.txt --level 1").exits(2, &["--level"]);
+}
+
+#[test]
+fn a_graph_without_structure_is_called_random() {
+    let mut state = 1_u64;
+    let mut node = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) % 200
+    };
+    let edges: String = (0..600).map(|_| format!("{} {}\n", node(), node())).collect();
+    let folder = Folder::with(&[("g.txt", &edges)]);
+    let run = folder.run("detect g.txt --no-seeds --report r.json");
+    run.exits(0, &["no more structure than a random one"]);
+    assert_eq!(folder.json("r.json")["has_structure"], false);
+}
+
+#[test]
+#[ignore = "needs the public data in LOWSTRETCH_DATA"]
+fn three_seeds_each_recover_the_complexes_of_yeast() {
+    let folder = Folder::with(&[]);
+    let graph = folder.copy_public("communities/yeast/KroganCore.txt");
+    let complexes = folder.text(&folder.copy_public("communities/yeast/CYC_complexes.txt"));
+    let edges = folder.text(&graph);
+    let proteins: HashSet<&str> = edges.split_whitespace().collect();
+    let complexes = complexes.lines().map(|line| {
+        line.split_whitespace().filter(|name| proteins.contains(name)).collect::<Vec<_>>()
+    });
+    let complexes: Vec<_> = complexes.filter(|own| own.len() >= 6).collect();
+    let mut seeds = String::new();
+    for (id, own) in complexes.iter().enumerate() {
+        seeds.extend((0..3).map(|at| format!("{} c{id}\n", own[at * own.len() / 3])));
+    }
+    folder.write("s.txt", seeds);
+    let table = folder.run(&format!("detect {graph} --seeds s.txt --partial --overlap")).succeeds();
+    let scores = complexes.iter().enumerate().map(|(id, own)| f1(&table, &format!("c{id}"), own));
+    let mean = scores.sum::<f64>() / complexes.len() as f64;
+    assert!(mean > 0.58, "{mean}");
+}
+
+fn f1(table: &str, community: &str, truth: &[impl AsRef<str>]) -> f64 {
+    let found = members(table, community);
+    let common = truth.iter().filter(|own| found.iter().any(|node| node == own.as_ref())).count();
+    2.0 * common as f64 / (found.len() + truth.len()) as f64
+}
+
+/// A folder with the graph of handwritten digits and their classes, and the nodes of each class.
+fn usps() -> (Folder, Vec<Vec<String>>) {
+    let folder = Folder::with(&[]);
+    folder.copy_public("communities/usps/usps10_graph.txt.gz");
+    let labels = folder.text(&folder.copy_public("communities/usps/usps_label.txt"));
+    let (mut classes, mut truth) = (BTreeMap::<_, Vec<_>>::new(), String::new());
+    for (node, label) in labels.lines().enumerate() {
+        classes.entry(label).or_default().push(node.to_string());
+        truth += &format!("{node} {label}\n");
+    }
+    folder.write("truth.txt", truth);
+    (folder, classes.into_values().collect())
+}
+
+#[test]
+#[ignore = "needs the public data in LOWSTRETCH_DATA"]
+fn five_seeds_find_a_digit_better_than_a_sweep_cut() {
+    // What `sweep_cut` of benches/peers/partial.py reaches from the same seeds.
+    const SWEEP_CUT: f64 = 0.677;
+    let (folder, classes) = usps();
+    let score = |own: &Vec<String>| {
+        folder.write("s.txt", own[..5].iter().map(|u| format!("{u} mine\n")).collect::<String>());
+        f1(
+            &folder.run("detect usps10_graph.txt.gz --seeds s.txt --partial").succeeds(),
+            "mine",
+            own,
+        )
+    };
+    let mean = classes.iter().map(score).sum::<f64>() / classes.len() as f64;
+    assert!(mean > SWEEP_CUT + 0.04, "{mean}");
+}
+
+#[test]
+#[ignore = "needs the public data in LOWSTRETCH_DATA"]
+fn without_seeds_the_digits_are_found_about_as_well_as_by_leiden() {
+    let (folder, _) = usps();
+    folder.run("detect usps10_graph.txt.gz --no-seeds -o found.tsv").succeeds();
+    folder.run("score found.tsv truth.txt --report r.json").succeeds();
+    let score = folder.json("r.json")["nmi"].as_f64().unwrap();
+    assert!(score > 0.83, "{score}");
 }

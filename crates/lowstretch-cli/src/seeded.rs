@@ -30,7 +30,7 @@ pub struct ProblemOptions {
     #[command(flatten)]
     graph_options: GraphOptions,
     #[command(flatten)]
-    membership_options: MembershipOptions,
+    pub membership_options: MembershipOptions,
 }
 
 /// A graph and its seeds, with their names.

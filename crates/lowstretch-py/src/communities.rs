@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use lowstretch::Solver;
-use lowstretch_affinity::{Affinity, Basis, BlockModel, Growth, Reported, Rule, Seeds};
+use lowstretch_affinity::{
+    Affinity, Basis, BlockModel, Growth, Hierarchy, Outsiders, Partial, Reported, Rule, Seeds,
+};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::cover::Cover;
 use crate::error::Result;
 use crate::graph::{Array, Csr, Graph, Indices, csr};
-use crate::work::interruptibly;
+use crate::work::{briefly, interruptibly};
 
 /// A graph, its seeds, and how to solve.
 #[pyclass(frozen, module = "lowstretch._native")]
@@ -125,16 +127,37 @@ impl Problem {
         Ok((found.into(), report))
     }
 
+    fn partial(&self, py: Python<'_>, overlap: bool) -> Result<Cover> {
+        let (graph, seeds) = (self.graph.clone(), self.seeds.clone());
+        interruptibly(py, move |abandoned| {
+            let partial = Partial::default().overlap(overlap);
+            Ok(partial.detect_with(&graph, &seeds, |_| abandoned.verdict())?.cover.into())
+        })
+    }
+
+    /// A warning, if many nodes seem to belong to none of the communities that they were given.
+    fn outsiders(&self, py: Python<'_>, found: &Cover) -> Result<Option<String>> {
+        let sign = briefly(py, || Ok(Outsiders::suspect(&self.graph, &self.seeds, &found.0)?))?;
+        Ok(sign.map(|sign| sign.to_string()))
+    }
+
     fn poisson(&self, py: Python<'_>) -> Result<(Cover, Report)> {
         let (found, report) = self.run(py, |affinity| affinity.poisson())?;
         Ok((found.into(), report))
     }
 }
 
+/// The levels, which of them is the default, and a warning if they may be chance.
+type Levels = (Vec<Cover>, usize, Option<&'static str>);
+
 #[pyfunction]
-pub fn discover(py: Python<'_>, graph: &Graph, overlap: bool, seed: u64) -> Result<Cover> {
+pub fn discover(py: Python<'_>, graph: &Graph, overlap: bool, seed: u64) -> Result<Levels> {
     let (graph, model) = (graph.0.clone(), BlockModel::default().overlap(overlap).rng_seed(seed));
     interruptibly(py, move |abandoned| {
-        Ok(model.discover_with(&graph, |_| abandoned.verdict())?.into())
+        let hierarchy = model.hierarchy_with(&graph, |_| abandoned.verdict())?;
+        let levels =
+            (0..hierarchy.community_counts().len()).map(|at| Ok(hierarchy.level(at)?.into()));
+        let warning = (!hierarchy.has_structure()).then_some(Hierarchy::NO_STRUCTURE);
+        Ok((levels.collect::<Result<_>>()?, hierarchy.default_level(), warning))
     })
 }

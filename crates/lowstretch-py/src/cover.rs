@@ -11,7 +11,7 @@ use crate::graph::{Csr, Graph, Indices, csr};
 use crate::work::{briefly, interruptibly};
 
 #[pyclass(frozen, module = "lowstretch._native")]
-pub struct Cover(Arc<lowstretch_affinity::Cover>);
+pub struct Cover(pub Arc<lowstretch_affinity::Cover>);
 
 impl From<lowstretch_affinity::Cover> for Cover {
     fn from(cover: lowstretch_affinity::Cover) -> Self {

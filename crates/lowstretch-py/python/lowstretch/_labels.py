@@ -1,5 +1,6 @@
 """Seeds and covers in every accepted form, and the names of their communities."""
 
+import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -127,8 +128,26 @@ def _without_minus_one(labels: dict[Any, Label]) -> dict[Any, Label]:
     }
 
 
-def seeds_of(seeds: Labels, nodes: Nodes, ignore_unknown: bool) -> Mapping[Any, Label]:
-    """The seeds as a mapping from nodes of the graph, with a warning on all that are left out."""
+def _is_negative(label: object) -> bool:
+    """Text counts too, since a table's column of names is text throughout."""
+    try:
+        return isinstance(label, Real | str) and -math.inf < float(label) < 0
+    except ValueError:
+        return False
+
+
+def _without_negatives(node: Hashable, label: Label) -> Label:
+    given = affinities_of(node, label)
+    return {name: value for name, value in given.items() if not _is_negative(name)} or None
+
+
+def seeds_of(
+    seeds: Labels, nodes: Nodes, ignore_unknown: bool, *, partial: bool = False
+) -> Mapping[Any, Label]:
+    """The seeds as a mapping from nodes of the graph, with a warning on all that are left out.
+
+    With `partial`, every negative number stands for no label.
+    """
     if (
         isinstance(seeds, np.ndarray)
         and seeds.dtype.kind in "iuf"
@@ -138,6 +157,8 @@ def seeds_of(seeds: Labels, nodes: Nodes, ignore_unknown: bool) -> Mapping[Any, 
         places = np.flatnonzero(seeds >= 0)
         return by_node(seeds[places], Nodes([nodes.names[place] for place in places.tolist()]))
     given = by_node(seeds, nodes)
+    if partial:
+        given = {node: _without_negatives(node, label) for node, label in given.items()}
     if hasattr(seeds, "items") and (empty := sum(map(is_missing, given.values()))):
         _tables.warn([f"{empty} of the seeds {'has' if empty == 1 else 'have'} no label"])
     unknown = [node for node in given if nodes.find(node) is None and not is_missing(given[node])]
