@@ -16,6 +16,8 @@ def main() -> None:
 
     found = lowstretch.detect(samples / "shop.csv", samples / "seeds.csv")
     assert (found.labels["whisk"], found.labels["hose"]) == ("kitchen", "garden")
+    page = lowstretch.explore(samples / "shop.csv", samples / "seeds.csv")
+    assert "<script" in page.html
 
     x = lowstretch.solve(np.array([[2.0, -1.0], [-1.0, 2.0]]), np.array([3.0, 0.0])).x
     np.testing.assert_allclose(x, [2.0, 1.0])

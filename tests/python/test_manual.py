@@ -8,9 +8,10 @@ ROOT = Path(__file__).parents[2]
 GALLERY = ROOT / "gallery"
 
 
-def test_the_examples_of_the_manual_run():
-    page = (ROOT / "docs" / "python.md").read_text()
-    examples = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+@pytest.mark.parametrize("page", ["python.md", "pictures.md"])
+def test_the_examples_of_the_manual_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
     assert examples
     exec("\n".join(examples), {})  # noqa: S102
 
