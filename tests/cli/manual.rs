@@ -146,7 +146,7 @@ fn the_readme_prints_what_it_shows() {
 #[test]
 fn the_tutorial_prints_what_it_shows() {
     let folder = Folder::with(&[]);
-    assert!(follow("docs/tutorial.md", &folder, "samples") >= 7);
+    assert!(follow("docs/tutorial.md", &folder, "samples") >= 9);
     assert!(folder.text("samples/shop.svg").contains("flask"));
 }
 
