@@ -64,8 +64,8 @@ impl Settling {
         let quiet = self.changes.iter().rev().take_while(|&&share| share < QUIET_SHARE).count();
         if quiet >= QUIET_LABELS {
             text += &format!(
-                "\nThe last {quiet} labels each changed under {} of the guesses. \
-                 Unless a community is missing, you can stop.",
+                "\nThe last {quiet} labels each changed under {} of the guesses, so one more will \
+                 gain little. Unless a community is missing, you can stop.",
                 percent(QUIET_SHARE)
             );
         } else if let Some(&share) = self.changes.last() {
