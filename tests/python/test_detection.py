@@ -98,3 +98,15 @@ def test_a_random_graph_is_told_from_a_small_real_one():
         assert lowstretch.detect(nx.gnm_random_graph(300, 900, seed=1)).has_structure is False
     for graph in (nx.karate_club_graph(), nx.les_miserables_graph()):
         assert lowstretch.detect(graph).has_structure
+
+
+@pytest.mark.filterwarnings("ignore:this graph shows no more structure")
+def test_one_of_anything_is_singular():
+    edge = [("a", "b")]
+    assert repr(lowstretch.read_graph(edge)) == "<Network of 2 nodes and 1 edge>"
+    assert repr(lowstretch.affinity(edge, {"a": 0})) == "<Affinities of 2 nodes to 1 community>"
+    assert repr(lowstretch.detect(edge)) == "<Detection of 1 community on 2 nodes>"
+    with pytest.raises(ValueError, match="has 1 label for 2 nodes"):
+        lowstretch.detect(edge, [0])
+    with pytest.raises(ValueError, match="nor is 1 more"):
+        lowstretch.detect(edge, {"a": 0, "x": 0, "y": 0})

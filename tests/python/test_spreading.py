@@ -31,6 +31,7 @@ def test_it_passes_the_checks_of_scikit_learn(kernel):
     assert {"check_classifiers_classes", "check_classifiers_train"} <= set(passed)
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_it_labels_digits_better_than_label_spreading_and_predicts_new_ones():
     X, y = load_digits(return_X_y=True)
     few = first_of_each_class(y[:1400], 3)

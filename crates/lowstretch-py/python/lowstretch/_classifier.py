@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _arrays, _tables
 from ._arrays import Sparse
-from ._communities import Method, detect
+from ._communities import Method, classify
 from ._graphs import Graph, GraphLike, is_graph_object
 from ._labels import Labels
 from ._nodes import Nodes
@@ -158,7 +158,7 @@ class CommunityClassifier:
             first = len(rows.names)
             seeds |= {first + node: label for node, label in _known(labels_col, columns).items()}
 
-        found = detect(
+        found = classify(
             graph,
             seeds,
             method=self.method,

@@ -13,6 +13,7 @@ from ._graphs import Graph, GraphLike, ParallelEdges, Weights
 from ._labels import Labels, Numbered, seeds_of
 from ._nodes import Nodes
 from ._tables import Frame, frame
+from ._wording import counted
 
 Method: TypeAlias = Literal["refined", "harmonic", "poisson"]
 
@@ -113,7 +114,8 @@ class Affinities:
         return frame(dense, self.nodes, self.communities)
 
     def __repr__(self) -> str:
-        return f"<Affinities of {len(self.nodes)} nodes to {len(self.communities)} communities>"
+        communities = counted(len(self.communities), "community", "communities")
+        return f"<Affinities of {counted(len(self.nodes), 'node', 'nodes')} to {communities}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -215,7 +217,8 @@ class Detection:
         return frame(rows, nodes, ["community", "confidence"])
 
     def __repr__(self) -> str:
-        return f"<Detection of {len(self.communities)} communities on {len(self.nodes)} nodes>"
+        communities = counted(len(self.communities), "community", "communities")
+        return f"<Detection of {communities} on {counted(len(self.nodes), 'node', 'nodes')}>"
 
 
 def affinity(
@@ -348,16 +351,41 @@ def detect(
     problem = numbered.problem(own.native, solver, tol, False, rng_seed)
     if partial:
         return detection(problem.partial(overlap), own.nodes, numbered.names, None)
-    problem = limited(problem, max_iterations)
+    found, report = _labelled(limited(problem, max_iterations), method, overlap, rounds)
+    if sign := problem.outsiders(found):
+        _tables.warn([f"{sign}; detect(..., partial=True) lets a node stay outside"])
+    return detection(found, own.nodes, numbered.names, report)
+
+
+def classify(
+    graph: Sparse,
+    seeds: Labels,
+    *,
+    method: Method,
+    solver: str,
+    tol: float,
+    max_iterations: int | None,
+    rng_seed: int,
+) -> Detection:
+    """`detect` for an estimator, whose classes are all there are, so that no node is an outsider."""
+    _check_method(method, True, False, 1)
+    own = Graph(graph, "weight")
+    numbered = Numbered(seeds_of(seeds, own.nodes, False), own.nodes)
+    problem = numbered.problem(own.native, solver, tol, False, count(rng_seed, "rng_seed"))
+    found, report = _labelled(limited(problem, max_iterations), method, False, 1)
+    return detection(found, own.nodes, numbered.names, report)
+
+
+def _labelled(
+    problem: _native.Problem, method: Method, overlap: bool, rounds: int
+) -> tuple[_native.Cover, Report]:
     if method == "refined":
         found, report = problem.refined(overlap)
     elif method == "harmonic":
         found, report = problem.harmonic(overlap, rounds)
     else:
         found, report = problem.poisson()
-    if sign := problem.outsiders(found):
-        _tables.warn([f"{sign}; detect(..., partial=True) lets a node stay outside"])
-    return detection(found, own.nodes, numbered.names, Report(**report))
+    return found, Report(**report)
 
 
 def _discover(graph: Graph, overlap: bool, level: int | None, rng_seed: int) -> Detection:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _tables
 from ._arrays import Floats, Sparse
-from ._communities import Method, detect
+from ._communities import Method, classify
 from ._newcomers import NewcomerModel
 from ._wording import counted
 
@@ -126,7 +126,7 @@ class CommunitySpreading(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         seeds[is_known] = numbers
 
         self.graph_ = self._graph_of(features)
-        found = detect(
+        found = classify(
             self.graph_,
             seeds,
             method=self.method,
