@@ -3,8 +3,9 @@
 /** With more nodes in view, the communities are drawn instead. */
 const MOST_NODES = 100_000;
 
-/** The area of a disc is in proportion to its members. */
-const discRadius = (view, group) => Math.max(1.5 * view.scale * Math.sqrt(group.members.length), 1.5);
+/** The area of a disc is in proportion to its members, but the largest groups are always seen. */
+const discRadius = (view, { members, number }) =>
+  Math.max(1.5 * view.scale * Math.sqrt(members.length), number < 200 ? 2.5 : 0);
 
 function* paintLinks(context, view, links, colour, dashes) {
   const spot = (number) => [view.screenX(groups[number].x), view.screenY(groups[number].y)];
@@ -29,9 +30,7 @@ function* paintLinks(context, view, links, colour, dashes) {
 function* paintOverview(context, view, visible) {
   // A sample of the nodes shows the shape of the graph, and those that are in no community.
   const share = 40_000 / visible.length;
-  context.globalAlpha = 0.35;
-  yield* paintDots(context, view, visible.filter((node) => scatter(node, 0) < share));
-  context.globalAlpha = 1;
+  yield* paintDots(context, view, visible.filter((node) => scatter(node, 0) < share), DIMMED);
   yield* paintLinks(context, view, network.links, "#566070", []);
   yield* paintLinks(context, view, network.overlaps, "#b0228c", [6, 4]);
 

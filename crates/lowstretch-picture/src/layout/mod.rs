@@ -18,7 +18,7 @@ use std::cmp::Reverse;
 use lowstretch::{Graph, Result};
 use rayon::prelude::*;
 
-/// An edge between communities pulls with this share of the strength of one inside.
+/// An edge between communities pulls with at most this share of the strength of one inside.
 const BETWEEN: f64 = 0.12;
 /// Beyond this many components, those of fewer nodes than this are not worth a solver's set-up.
 const MANY: usize = 500;
@@ -92,13 +92,16 @@ fn springs(
     let softened = |node| graph.edges_of(node).map(|(other, weight)| (other, weight.sqrt()));
     let totals: Vec<f64> = nodes.iter().map(|&node| softened(node).map(|e| e.1).sum()).collect();
     let groups: Vec<_> = nodes.iter().map(|&node| group(node)).collect();
+    // Its edges to far groups shift a node by a share of the whole layout's width, of which one of `k`
+    // groups takes `1 / sqrt(k)`. So that groups stay apart, those edges must weaken likewise.
+    let between = BETWEEN.min(1.0 / (groups.chunk_by(PartialEq::eq).count() as f64).sqrt());
     let (totals, groups) = (&totals, &groups);
     let edges = nodes.iter().enumerate().flat_map(|(u, &node)| {
         let least = 0.01 / graph.neighbours(node).len() as f64;
         let later = softened(node).map(|(v, weight)| (places[v], weight)).filter(move |e| u < e.0);
         later.map(move |(v, weight)| {
             let stiffness = (weight / totals[u] + weight / totals[v]).max(least);
-            (u, v, if groups[u] == groups[v] { stiffness } else { BETWEEN * stiffness })
+            (u, v, if groups[u] == groups[v] { stiffness } else { between * stiffness })
         })
     });
     Graph::from_weighted_edges(nodes.len(), edges)
