@@ -51,3 +51,9 @@ def test_what_does_not_belong_together_is_refused():
         lowstretch.explore(nx.path_graph(3), found)
     with pytest.raises(ValueError, match="two communities"):
         lowstretch.explore(nx.path_graph(3), {0: 1, 2: "1"})
+
+
+def test_partial_communities_leave_nodes_outside():
+    page = lowstretch.explore(nx.ring_of_cliques(6, 5), {6: "mine", 7: "mine"}, partial=True)
+    assert page.detection.sets == [set(range(5, 10))]
+    assert len(column(page, "names")) == 30

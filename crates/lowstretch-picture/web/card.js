@@ -34,8 +34,12 @@ function affinitiesOf(node) {
       if (value.walks > 0) {
         // Two standard deviations at most.
         const margin = twoDecimals(1 / Math.sqrt(value.walks));
-        const basis = counted(value.walks, "walk") + (network.isThinned ? " on this page's edges" : "");
-        show(value.shares.slice(0, MOST_SHARES), `${meaning} Estimated from ${basis}, to ±${margin}.`);
+        const basis =
+          counted(value.walks, "walk") + (network.isThinned ? " on this page's edges" : "");
+        show(
+          value.shares.slice(0, MOST_SHARES),
+          `${meaning} Estimated from ${basis}, to ±${margin}.`,
+        );
       }
       setTimeout(improve);
     };
@@ -48,14 +52,18 @@ function affinitiesOf(node) {
 function neighbourTable(node) {
   const { offsets, weights, heaviest } = network;
   const rows = [...neighboursOf(node)];
-  const weightOf = new Map(weights && rows.map((other, at) => [other, weights[offsets[node] + at]]));
+  const weightOf = new Map(
+    weights && rows.map((other, at) => [other, weights[offsets[node] + at]]),
+  );
   const weight = {
     title: "Weight",
     value: (other) => heaviest * weightOf.get(other),
     format: (value) => String(Number(value.toPrecision(3))),
   };
   const columns = [NODE_COLUMN, HOME_COLUMN, weights ? weight : DEGREE_COLUMN];
-  return Object.assign(sortableTable({ columns, rows, sorted: 2, choose: goToNode }), { id: "neighbours" });
+  return Object.assign(sortableTable({ columns, rows, sorted: 2, choose: goToNode }), {
+    id: "neighbours",
+  });
 }
 
 function titleOf(name) {
@@ -77,7 +85,9 @@ function nodeCard(node) {
     ...labelControls(node),
     heading("Affinities"),
     affinitiesOf(node),
-    heading(counted(degree, "neighbour") + (listed < degree ? `, of which the page holds ${listed}` : "")),
+    heading(
+      counted(degree, "neighbour") + (listed < degree ? `, of which the page holds ${listed}` : ""),
+    ),
     listed > 0 ? neighbourTable(node) : "",
   ];
 }
@@ -93,6 +103,8 @@ function groupCard({ name, number, members }) {
 watch(["node", "group", "queue"], () => {
   card.hidden = state.node === null && state.group === null;
   if (card.hidden) return card.replaceChildren();
-  card.replaceChildren(...(state.node === null ? groupCard(groupOf(state.group)) : nodeCard(state.node)));
+  card.replaceChildren(
+    ...(state.node === null ? groupCard(groupOf(state.group)) : nodeCard(state.node)),
+  );
   card.scrollTop = 0;
 });

@@ -68,7 +68,13 @@ function* paintEdges(context, scene) {
       forEdgesAt(u, kind.isWithin, scene, (v, length, at) => {
         if (scatter(u, v) > plan.share * Math.min(1, plan.cutoff / length)) return;
         if (isFew) context.lineWidth = weights ? 0.6 + 2.4 * Math.sqrt(weights[at]) : 1;
-        line(context, view.screenX(x[u]), view.screenY(y[u]), view.screenX(x[v]), view.screenY(y[v]));
+        line(
+          context,
+          view.screenX(x[u]),
+          view.screenY(y[u]),
+          view.screenX(x[v]),
+          view.screenY(y[v]),
+        );
         work += 40 + length;
       });
       if ((work += 10 + network.degree[u]) > 40_000) {

@@ -40,7 +40,11 @@ function relabel(node, labels) {
 }
 
 /** A name without regard to case, accents and spacing. */
-const folded = (name) => name.normalize("NFKD").replace(/[\p{M}\s]/gu, "").toLowerCase();
+const folded = (name) =>
+  name
+    .normalize("NFKD")
+    .replace(/[\p{M}\s]/gu, "")
+    .toLowerCase();
 
 /** The communities to offer: those that start with what was typed, or else the node's likeliest. */
 function choicesFor(node, typed) {
@@ -68,7 +72,8 @@ function labelControls(node) {
   const offer = () => {
     const typed = field.value.trim();
     const choices = choicesFor(node, typed).slice(0, MOST_CHOICES);
-    const chip = ({ number }) => element("button", { onclick: () => label(node, number) }, groupTag(number));
+    const chip = ({ number }) =>
+      element("button", { onclick: () => label(node, number) }, groupTag(number));
     chips.replaceChildren(...choices.map(chip));
     if (typed !== "" && choices[0]?.name !== typed) {
       const onclick = () => label(node, addGroup(typed));
@@ -122,8 +127,12 @@ function showChanges() {
     return element("div", { className: "entry" }, nodeTag(node), ...labels, undo);
   };
   const entries = [...changed].reverse().map(entry);
-  byId("changes").replaceChildren(...(changed.size > 0 ? [element("h3", {}, "Your labels")] : []), ...entries);
-  byId("progress").textContent = `${counted(seeds.size, "seed")}, ${grouped(changed.size)} changed here`;
+  byId("changes").replaceChildren(
+    ...(changed.size > 0 ? [element("h3", {}, "Your labels")] : []),
+    ...entries,
+  );
+  byId("progress").textContent =
+    `${counted(seeds.size, "seed")}, ${grouped(changed.size)} changed here`;
   byId("tab-labelling").textContent = changed.size > 0 ? `Label (${changed.size})` : "Label";
   byId("save").disabled = seeds.size === 0;
   byId("save").classList.toggle("primary", changed.size > 0);

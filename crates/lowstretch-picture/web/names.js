@@ -14,10 +14,14 @@ class NameWriter {
   write(name, x, heights, { size = 11, weight = 400, plate } = {}) {
     const { context, view, boxes } = this;
     const letters = [...printable(name)];
-    const text = letters.slice(0, LONGEST_NAME).join("") + (letters.length > LONGEST_NAME ? "…" : "");
+    const text =
+      letters.slice(0, LONGEST_NAME).join("") + (letters.length > LONGEST_NAME ? "…" : "");
     context.font = `${weight} ${size}px system-ui, sans-serif`;
     const padding = plate ? 4 : 2;
-    const [across, down] = [context.measureText(text).width / 2 + padding + 1, size / 2 + padding / 2];
+    const [across, down] = [
+      context.measureText(text).width / 2 + padding + 1,
+      size / 2 + padding / 2,
+    ];
     if (x < 0 || x > view.width) return false;
     x = clamp(x, across, view.width - across);
     const isFree = (y) =>
@@ -31,7 +35,11 @@ class NameWriter {
 
     boxes.push({ x, y, across, down });
     Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
-    Object.assign(context, { lineWidth: plate ? 2 : 3.5, strokeStyle: "#ffffffe6", fillStyle: plate });
+    Object.assign(context, {
+      lineWidth: plate ? 2 : 3.5,
+      strokeStyle: "#ffffffe6",
+      fillStyle: plate,
+    });
     if (plate) {
       context.beginPath();
       context.roundRect(x - across, y - down, 2 * across, 2 * down, 4);
@@ -45,8 +53,12 @@ class NameWriter {
     return true;
   }
 
-  /** Names the largest groups in view, at most so many. `lift` raises a name above its middle. */
-  writeGroups(most, lift = () => 0) {
+  /**
+   * Names the largest groups in view, at most so many. `lift` raises a name above its middle, and
+   * no name covers any of the `spots`, each a place and a radius.
+   */
+  writeGroups(most, { lift = () => 0, spots = [] }) {
+    this.boxes.unshift(...spots.map(([x, y, size]) => ({ x, y, across: size, down: size })));
     const { view } = this;
     const candidates = state.group === null ? groups : [groupOf(state.group)];
     let [written, tried] = [0, 0];
@@ -55,14 +67,21 @@ class NameWriter {
       if (!view.contains(x, y, 0)) continue;
       const size = clamp(9 + (group.reach * view.scale) / 20, 10, 14);
       const style = { size, weight: 700, plate: blend(group.colour, 0.72, 0) };
-      written += this.write(group.name, x, [y, y - size - 5, y + size + 5], style);
+      written += this.write(
+        group.name,
+        x,
+        [0, -1, 1, -2, 2, -3, 3].map((step) => y + step * size),
+        style,
+      );
       if (written >= most || ++tried > 5 * most) break;
     }
+    this.boxes.splice(0, spots.length);
   }
 }
 
 /** A colour with this `share` of itself, and the rest of the grey level `grey`. */
 function blend(hex, share, grey) {
-  const channel = (at) => Math.round(share * parseInt(hex.slice(at, at + 2), 16) + (1 - share) * grey);
+  const channel = (at) =>
+    Math.round(share * parseInt(hex.slice(at, at + 2), 16) + (1 - share) * grey);
   return `rgb(${channel(1)} ${channel(3)} ${channel(5)})`;
 }

@@ -89,7 +89,10 @@ function regionOf(nodes) {
   const stride = Math.ceil(nodes.length / 2000);
   const sample = nodes.filter((_, at) => at % stride === 0);
   const [x, y] = [network.x, network.y].map((axis) =>
-    quantile(Float32Array.from(sample, (node) => axis[node]), 0.5),
+    quantile(
+      Float32Array.from(sample, (node) => axis[node]),
+      0.5,
+    ),
   );
   const distance = (node) => Math.hypot(network.x[node] - x, network.y[node] - y);
   return { x, y, reach: quantile(Float32Array.from(sample, distance), 0.9) + 2 };

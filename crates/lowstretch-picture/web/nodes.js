@@ -163,8 +163,10 @@ function* nameNodes(context, { view, lit, isLit }) {
     const away = size + (style ? 13 : 7);
     return writer.write(network.names[node], x, [y - away, y + away], style);
   };
+  // Among few nodes, one that a community's name hid would be missed.
+  const spots = lit.length <= 300 ? Array.from(lit, (node) => spotOf(view, node)) : [];
   if (state.node !== null) name(state.node, { size: 14, weight: 700 });
-  else if (lit.length > 25) writer.writeGroups(40);
+  else if (lit.length > 25) writer.writeGroups(40, { spots });
   yield;
 
   const pixelsEach = (view.width * view.height) / lit.length;

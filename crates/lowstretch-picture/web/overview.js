@@ -30,7 +30,12 @@ function* paintLinks(context, view, links, colour, dashes) {
 function* paintOverview(context, view, visible) {
   // A sample of the nodes shows the shape of the graph, and those that are in no community.
   const share = 40_000 / visible.length;
-  yield* paintDots(context, view, visible.filter((node) => scatter(node, 0) < share), DIMMED);
+  yield* paintDots(
+    context,
+    view,
+    visible.filter((node) => scatter(node, 0) < share),
+    DIMMED,
+  );
   yield* paintLinks(context, view, network.links, "#566070", []);
   yield* paintLinks(context, view, network.overlaps, "#b0228c", [6, 4]);
 
@@ -43,7 +48,7 @@ function* paintOverview(context, view, visible) {
   }
   context.globalAlpha = 1;
   const lift = (group) => (discRadius(view, group) < 14 ? discRadius(view, group) + 7 : 0);
-  new NameWriter(context, view).writeGroups(60, lift);
+  new NameWriter(context, view).writeGroups(60, { lift });
 
   const pick = (left, top) => {
     const isHit = ([x, y, radius]) => Math.hypot(x - left, y - top) < radius + 1;

@@ -26,7 +26,8 @@ function addGroup(name) {
 }
 
 /** A label given on this page shows at once, before `detect` has run again. */
-const shownMemberships = (node) => (changed.has(node) && seeds.get(node)) || network.memberships(node);
+const shownMemberships = (node) =>
+  (changed.has(node) && seeds.get(node)) || network.memberships(node);
 const colourOf = (node) => groupOf(shownMemberships(node)[0]?.[0] ?? NONE).colour;
 const nodeTag = (node) => named(network.names[node], colourOf(node));
 
@@ -34,7 +35,8 @@ const nodeTag = (node) => named(network.names[node], colourOf(node));
 function csvField(name) {
   if (/^[A-Za-z0-9]+$/.test(name) && name !== "node") return name;
   const bare = name.replace(/^[' ]+/, "");
-  const isFormula = /^[=+\-@\t\r\n]/.test(bare) && !/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(bare);
+  const isFormula =
+    /^[=+\-@\t\r\n]/.test(bare) && !/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(bare);
   return `"${isFormula ? "'" : ""}${name.replaceAll('"', '""')}"`;
 }
 
@@ -46,7 +48,11 @@ function seedsFile() {
   // Communities are numbered as they appear, and so keep their numbers.
   rows.sort((a, b) => a.group.id - b.group.id);
   const width = rows.some((row) => row.affinity !== 1) ? 3 : 2;
-  const cells = (row) => [csvField(network.names[row.node]), csvField(row.group.name), row.affinity];
+  const cells = (row) => [
+    csvField(network.names[row.node]),
+    csvField(row.group.name),
+    row.affinity,
+  ];
   const table = [["node", "community", "affinity"], ...rows.map(cells)];
   const lines = table.map((row) => `${row.slice(0, width).join(",")}\n`);
   return `# lowstretch labels format 1\n${lines.join("")}`;

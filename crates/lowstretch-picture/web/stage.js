@@ -34,7 +34,11 @@ function canvasFor(view, canvas = element("canvas")) {
   canvas.width = Math.round(view.width * view.ratio);
   canvas.height = Math.round(view.height * view.ratio);
   Object.assign(canvas.style, { width: `${view.width}px`, height: `${view.height}px` });
-  return { view, canvas, context: canvas.getContext("2d", { alpha: false, willReadFrequently: true }) };
+  return {
+    view,
+    canvas,
+    context: canvas.getContext("2d", { alpha: false, willReadFrequently: true }),
+  };
 }
 
 const extent = [network.x, network.y].map((axis) => axis.reduce((a, b) => Math.max(a, b), 0) + 1);

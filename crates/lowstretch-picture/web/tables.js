@@ -28,7 +28,9 @@ function sortableTable({ columns, rows, sorted, choose, isCurrent = () => false 
   };
   const rowOf = (row) => {
     const cell = ({ value, tag, format = grouped }) =>
-      tag ? element("td", {}, tag(row)) : element("td", { className: "number" }, format(value(row)));
+      tag
+        ? element("td", {}, tag(row))
+        : element("td", { className: "number" }, format(value(row)));
     const onkeydown = (event) => event.key === "Enter" && choose(row);
     const className = isCurrent(row) ? "current" : "";
     const properties = { className, tabIndex: 0, onclick: () => choose(row), onkeydown };
@@ -108,7 +110,10 @@ function doubtfulTable() {
   });
 }
 
-for (const [id, table] of [["communities", communityTable()], ["doubtful", doubtfulTable()]]) {
+for (const [id, table] of [
+  ["communities", communityTable()],
+  ["doubtful", doubtfulTable()],
+]) {
   byId(id).append(table);
   watch(["node", "group", "revision"], table.refresh);
 }

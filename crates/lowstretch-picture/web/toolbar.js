@@ -24,7 +24,8 @@ for (const button of document.querySelectorAll("[role=tab]")) {
   const tab = button.getAttribute("aria-controls");
   button.onclick = () => {
     update({ tab });
-    if (tab === "labelling" && state.node === null && state.queue.length > 0) goToNode(state.queue[0]);
+    if (tab === "labelling" && state.node === null && state.queue.length > 0)
+      goToNode(state.queue[0]);
   };
   watch(["tab"], () => {
     button.ariaSelected = String(tab === state.tab);

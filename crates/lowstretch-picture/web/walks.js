@@ -28,7 +28,7 @@ function* estimateAffinities(start) {
   const totals = new Map();
   let [node, walks, work] = [start, 0, 0];
   while (walks < WALKS && work < WALK_BUDGET && offsets[start] < offsets[start + 1]) {
-    for (const pause = work + WALK_SLICE; work < pause && walks < WALKS; ) {
+    for (const pause = work + WALK_SLICE; work < pause && walks < WALKS;) {
       work += weights ? 1 + (offsets[node + 1] - offsets[node]) / 4 : 1;
       node = neighbours[randomEdge(node)];
       if (!isSeed[node]) continue;

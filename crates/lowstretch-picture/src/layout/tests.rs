@@ -1,3 +1,6 @@
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use super::*;
 
 fn laid_out(nodes: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Vec<Disc> {
@@ -56,4 +59,20 @@ fn any_shape_gets_a_compact_layout_without_overlap() {
     for discs in layouts {
         assert!(area(&discs) < 100.0 * discs.len() as f32, "{}: {}", discs.len(), area(&discs));
     }
+}
+
+#[test]
+fn many_small_groups_stay_apart_on_an_expander() {
+    let (size, nodes) = (6, 9000);
+    let within = (0..nodes).flat_map(|u| (u - u % size..u).map(move |v| (u, v)));
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let between = (0..nodes).map(|node| (node, rng.random_range(0..nodes)));
+    let graph = Graph::from_edges(nodes, within.chain(between)).unwrap();
+    let discs = lay_out(&graph, &vec![1.0; nodes], |node| Some(node / size)).unwrap();
+    let is_beside_its_own = |&node: &usize| {
+        let away = |other: usize| distance(&discs[node], &discs[other]);
+        let others = (0..nodes).filter(|&other| other != node);
+        others.min_by(|&a, &b| away(a).total_cmp(&away(b))).unwrap() / size == node / size
+    };
+    assert!((0..200).filter(is_beside_its_own).count() >= 180);
 }

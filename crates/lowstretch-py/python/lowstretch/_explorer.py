@@ -2,16 +2,18 @@
 
 import html
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from . import _arrays, _native
 from ._communities import Detection, Method, detect
 from ._graphs import Graph, GraphLike, Network, ParallelEdges, Weights
-from ._labels import Labels, Numbered, seeds_of
-from ._tables import text_of
+from ._labels import Label, Labels, Numbered, seeds_of
+from ._tables import is_missing, text_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,13 +22,18 @@ class Explorer:
 
     As the value of a notebook's cell, it shows itself there.
 
+    Attributes
+    ----------
+    html : The whole page. It needs no other file and no network.
+    detection : The communities that it shows.
+
+    Examples
+    --------
     >>> explore([("ann", "bob"), ("bob", "cy")], {"ann": "red", "cy": "blue"})
     <Explorer of 2 communities on 3 nodes>
     """
 
-    #: The whole page. It needs no other file and no network.
     html: str
-    #: The communities that it shows.
     detection: Detection
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -34,12 +41,11 @@ class Explorer:
 
         Parameters
         ----------
-        path
-            The file, which is replaced whole or not at all. Its name should end in `.html`.
+        path : The file, which is replaced whole or not at all. Its name should end in `.html`.
 
         Examples
         --------
-        >>> explore([("ann", "bob"), ("bob", "cy")]).save("friends.html")  # doctest: +SKIP
+        >>> explore([("ann", "bob"), ("bob", "cy")]).save("friends.html")
         """
         target = Path(path).resolve()
         if target.exists() and not target.is_file():
@@ -76,6 +82,7 @@ def explore(
     detection: Detection | None = None,
     method: Method = "refined",
     overlap: bool = False,
+    partial: bool = False,
     ignore_unknown_seeds: bool = False,
     weight: str | None = "weight",
     parallel_edges: ParallelEdges = None,
@@ -89,26 +96,19 @@ def explore(
 
     Parameters
     ----------
-    graph
-        A path, a table or list of edges, an adjacency matrix, a graph of NetworkX or igraph, or a
-        `Network`.
-    seeds
-        The labelled nodes, in any form that `detect` takes. Without them, the communities are found
-        from the graph alone.
-    detection
-        A result of `detect` for this graph, to draw in place of a new one. Give its `seeds` too, so
-        that the page can mark and save them.
-    method, overlap, rng_seed
-        How the communities are found, as in `detect`. They do not apply to a given `detection`.
-    ignore_unknown_seeds
-        Warns of seeds that are not in the graph, rather than fail.
-    weight, parallel_edges, weights
-        How the edges are read, as in `read_graph`.
+    graph : A graph in any form that `read_graph` takes.
+    seeds : The labelled nodes, in any form that `detect` takes. Without them, the communities are
+        found from the graph alone.
+    detection : A result of `detect` for this graph, to draw in place of a new one. Give its `seeds`
+        too, so that the page can mark and save them.
+    method, overlap, partial, rng_seed : How the communities are found; see `detect`. For its other
+        settings, call it yourself and pass the `detection`.
+    ignore_unknown_seeds : Warn about seeds that are not in the graph, rather than fail.
+    weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
 
     Returns
     -------
-    Explorer
-        Call its `save(path)`, or leave it as the value of a notebook's cell.
+    An `Explorer`. Call its `save(path)`, or leave it as the value of a notebook's cell.
 
     Examples
     --------
@@ -116,21 +116,24 @@ def explore(
     >>> page = explore(edges, {"ann": "red", "dee": "blue"})
     >>> page.detection.labels["bob"]
     'red'
-    >>> page.save("friends.html")  # doctest: +SKIP
+    >>> page.save("friends.html")
     """
     if isinstance(seeds, Detection):
         raise TypeError("a result of `detect` goes in `detection=`, beside the seeds that it had")
     own = Graph(graph, weight, parallel_edges, weights)
-    labels = {} if seeds is None else seeds_of(seeds, own.nodes, ignore_unknown_seeds)
+    labels: Mapping[Any, Label] = {}
+    if seeds is not None:
+        labels = seeds_of(seeds, own.nodes, ignore_unknown_seeds, partial=partial)
     if detection is None:
         # What has been read is not read again, and so does not warn again.
         read = Network(_arrays.from_rows(own.native.adjacency(), len(own.nodes.names)), own.nodes)
-        given = {node: label for node, label in labels.items() if label is not None}
+        given = {node: label for node, label in labels.items() if not is_missing(label)}
         detection = detect(
             read,
             None if seeds is None else given,
             method=method,
             overlap=overlap,
+            partial=partial,
             rng_seed=rng_seed,
         )
     elif list(detection.nodes) != list(own.nodes.names):
