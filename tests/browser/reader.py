@@ -44,10 +44,13 @@ class Reader:
         self.rest()
 
     def type(self, selector, text):
-        """Pastes a text, since a keyboard has no way to give some, and presses Enter."""
+        """Types a text, or pastes it if a keyboard lacks some of it, and presses Enter."""
         self.find(selector).click()
         self.find(selector).send_keys(Keys.CONTROL, "a")
-        self.browser.execute_cdp_cmd("Input.insertText", {"text": text})
+        if text.isascii() and text.isalnum():
+            self.find(selector).send_keys(text)
+        else:
+            self.browser.execute_cdp_cmd("Input.insertText", {"text": text})
         self.find(selector).send_keys(Keys.ENTER)
         self.rest()
 

@@ -7,6 +7,7 @@ import struct
 
 import pytest
 from selenium.webdriver import Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 
 #: Along a path with a seed at each end, affinities fall evenly.
 PATH = "a b\nb c\nc d\nd e\ne f\nx y\n"
@@ -74,7 +75,7 @@ def test_search_centres_on_a_node_and_a_click_shows_its_neighbours_and_affinitie
 
 
 def test_nodes_in_no_community_are_listed(path):
-    assert path.column("#communities", 1) == ["left", "right", "In no community"]
+    assert path.column("#communities", 1) == ["left", "right", "No community"]
     path.click("#communities tbody tr:last-child")
     assert sorted(path.column("#card", 1)) == ["x", "y"]
     path.click("#card tbody tr")
@@ -110,7 +111,9 @@ def test_names_appear_as_one_zooms_and_the_view_can_be_saved(planted, page):
     page.type("#search", "300")
     page.find("#stage").send_keys(Keys.ESCAPE)
     page.click("#zoom-in")
-    page.click("#zoom-in")
+    page.at_centre().scroll_from_origin(ScrollOrigin(page.find("#stage"), 0, 0), 0, -280).perform()
+    page.wait(lambda: int(page.texts("#status")[0].split()[0]) < 100)
+    page.rest()
     assert named_share() > 0.7 and "300" in page.names_on_picture()
 
     picture = page.download("#export", "communities.png").read_bytes()

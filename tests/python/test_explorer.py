@@ -33,7 +33,7 @@ def test_the_page_holds_the_nodes_the_seeds_and_the_detection():
 
 
 def test_a_notebook_gets_the_saved_page_in_a_sandbox(tmp_path):
-    page = lowstretch.explore([("</iframe>", '"é"')], np.array([0, -1]))
+    page = lowstretch.explore([("</iframe>", '"é"')], np.array([0, 1]))
     page.save(tmp_path / "page.html")
     assert [path.read_text("utf-8") for path in tmp_path.iterdir()] == [page.html]
     frame = re.fullmatch(r'<iframe ([^<>]*) srcdoc="([^"<>]*)"></iframe>', page._repr_html_())
@@ -44,7 +44,7 @@ def test_a_notebook_gets_the_saved_page_in_a_sandbox(tmp_path):
 
 
 def test_what_does_not_belong_together_is_refused():
-    found = lowstretch.detect(nx.path_graph(3), {0: "a"})
+    found = lowstretch.detect(nx.path_graph(3), {0: "a", 2: "b"})
     with pytest.raises(ValueError, match="other nodes"):
         lowstretch.explore(nx.path_graph(4), detection=found)
     with pytest.raises(TypeError, match="detection="):

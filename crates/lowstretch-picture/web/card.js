@@ -17,7 +17,9 @@ function bars(shares) {
 function affinitiesOf(node) {
   const holder = element("div", { id: "affinities" });
   const show = (shares, remark) => holder.replaceChildren(...bars(shares), note(remark));
-  const meaning = "The chance that a random walk from here meets that community's seeds first.";
+  const meaning =
+    "The chance that a random walk from here meets that community's seeds first." +
+    (network.home[node] === NONE ? " Every walk ends at some seed, however far." : "");
   if (seeds.has(node)) {
     show(seeds.get(node), "A seed's affinities are its labels.");
   } else if (seeds.size === 0) {

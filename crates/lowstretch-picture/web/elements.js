@@ -23,6 +23,11 @@ function named(name, colour) {
   return element("span", { className: "named", title: text }, dot, element("bdi", {}, text));
 }
 
+/** A handler of keys that acts on Enter, and lets all others have their usual effect. */
+const onEnter = (act) => (event) => {
+  if (event.key === "Enter" && !event.isComposing) act();
+};
+
 const note = (text) => element("p", { className: "note" }, text);
 const grouped = (number) => number.toLocaleString("en");
 const counted = (count, one, several = `${one}s`) =>

@@ -89,7 +89,7 @@ function labelControls(node) {
     autocomplete: "off",
     maxLength: 200,
     oninput: offer,
-    onkeydown: (event) => event.key === "Enter" && !event.isComposing && chips.firstChild?.click(),
+    onkeydown: onEnter(() => chips.firstChild?.click()),
   });
   offer();
 

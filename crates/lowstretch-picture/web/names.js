@@ -67,12 +67,12 @@ class NameWriter {
       if (!view.contains(x, y, 0)) continue;
       const size = clamp(9 + (group.reach * view.scale) / 20, 10, 14);
       const style = { size, weight: 700, plate: blend(group.colour, 0.72, 0) };
-      written += this.write(
-        group.name,
-        x,
-        [0, -1, 1, -2, 2, -3, 3].map((step) => y + step * size),
-        style,
-      );
+      // From the middle outwards, as far as the group's rim if there are spots to avoid.
+      const reach =
+        1.5 * size + (spots.length > 0 ? Math.min(group.reach * view.scale + 30, 300) : 0);
+      const heights = [y];
+      for (let away = 4; away <= reach; away += 4) heights.push(y - away, y + away);
+      written += this.write(group.name, x, heights, style);
       if (written >= most || ++tried > 5 * most) break;
     }
     this.boxes.splice(0, spots.length);

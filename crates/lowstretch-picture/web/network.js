@@ -102,7 +102,7 @@ function regionOf(nodes) {
 function describeGroups() {
   const blank = (group, number) => ({ ...group, number, members: [], shared: 0, confidence: 0 });
   const groups = network.groups.map(blank);
-  const outside = blank({ name: "In no community", colour: network.noColour }, NONE);
+  const outside = blank({ name: "No community", colour: network.noColour }, NONE);
   for (let node = 0; node < network.count; node++) {
     const held = network.memberships(node);
     if (held.length === 0) outside.members.push(node);

@@ -3,7 +3,7 @@
 const MOST_MATCHES = 10;
 const [search, matchList] = [byId("search"), byId("matches")];
 let [matches, currentMatch] = [[], 0];
-/** The names of the nodes as they are compared, once they are needed. */
+/** The names of the nodes as they are compared, by degree, once they are needed. */
 let plainNames;
 
 /** Most names are plain ASCII, which is much quicker to fold. */
@@ -19,12 +19,14 @@ function findMatches(query) {
     const rank = name === query ? 0 : plain === wanted ? 1 : at === 0 ? 2 : 3;
     if (ranks[rank].length < MOST_MATCHES) ranks[rank].push({ node, group });
   };
-  plainNames ??= network.names.map(plainForm);
+  plainNames ??= Array.from(byDegree, (node) => plainForm(network.names[node]));
   for (const { name, number } of groups) consider(name, plainForm(name), null, number);
   // A few communities come before the nodes, unless a node has that very name.
   const exactGroups = ranks[0].splice(0);
   ranks.forEach((rank) => rank.splice(3));
-  for (const node of byDegree) consider(network.names[node], plainNames[node], node, null);
+  plainNames.forEach((plain, at) => {
+    if (plain.includes(wanted)) consider(network.names[byDegree[at]], plain, byDegree[at], null);
+  });
   ranks[0].push(...exactGroups);
   return ranks.flat().slice(0, MOST_MATCHES);
 }

@@ -31,7 +31,7 @@ function sortableTable({ columns, rows, sorted, choose, isCurrent = () => false 
       tag
         ? element("td", {}, tag(row))
         : element("td", { className: "number" }, format(value(row)));
-    const onkeydown = (event) => event.key === "Enter" && choose(row);
+    const onkeydown = onEnter(() => choose(row));
     const className = isCurrent(row) ? "current" : "";
     const properties = { className, tabIndex: 0, onclick: () => choose(row), onkeydown };
     return element("tr", properties, ...columns.map(cell));

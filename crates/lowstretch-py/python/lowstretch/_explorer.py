@@ -45,7 +45,7 @@ class Explorer:
 
         Examples
         --------
-        >>> explore([("ann", "bob"), ("bob", "cy")]).save("friends.html")
+        >>> explore([("ann", "bob")], {"ann": "red", "bob": "blue"}).save("friends.html")
         """
         target = Path(path).resolve()
         if target.exists() and not target.is_file():
