@@ -72,19 +72,29 @@ fn settle(
     let (mut held, mut weights) = (volumes.to_vec(), vec![0.0; volumes.len()]);
     let mut order: Vec<usize> = (0..volumes.len()).collect();
     order.shuffle(rng);
+    let mut tied = Vec::new();
     for _ in 0..MAX_SWEEPS {
         network.beat()?;
         let mut moves = 0;
         for &node in &order {
             let own = labels[node] as usize;
             held[own] -= volumes[node];
-            let ties = graph.edges_of(node).map(|(other, weight)| (labels[other] as usize, weight));
-            ties.clone().for_each(|(community, weight)| weights[community] += weight);
-            let surplus = |at: usize| weights[at] / total - volumes[node] * held[at];
-            let better =
-                |best, (other, _)| if surplus(other) > surplus(best) { other } else { best };
-            let best = ties.clone().fold(own, better);
-            ties.for_each(|(community, _)| weights[community] = 0.0);
+            for (other, weight) in graph.edges_of(node) {
+                let community = labels[other] as usize;
+                if weights[community] == 0.0 {
+                    tied.push(community);
+                }
+                weights[community] += weight;
+            }
+            let surplus = |at: usize, weight: f64| weight / total - volumes[node] * held[at];
+            let (mut best, mut most) = (own, surplus(own, weights[own]));
+            for &community in &tied {
+                let gain = surplus(community, std::mem::take(&mut weights[community]));
+                if gain > most {
+                    (best, most) = (community, gain);
+                }
+            }
+            tied.clear();
             held[best] += volumes[node];
             labels[node] = best as u32;
             moves += usize::from(best != own);

@@ -27,6 +27,9 @@ const ABSORBED: f64 = 0.25;
 /// A level other than the default is kept if it has at most this share of the last one's communities.
 const SHRINKAGE: f64 = 0.7;
 
+/// The visits to edges that merging may spend on any graph, beyond one pass.
+const SPARE_WORK: usize = 500_000;
+
 /// Communities at several scales. Level 0 is the finest, and each community of a level is a union
 /// of communities of the one before. [`BlockModel::hierarchy`](crate::BlockModel::hierarchy) finds it.
 #[derive(Clone)]
@@ -159,7 +162,11 @@ fn merge(
     let mut level = Level::finest(network, labels, blocks)?;
     let (finest, mut steps, mut chosen) = (level.clone(), vec![level.parents.clone()], 0);
     // At this resolution, even the edges within a community of average size are no more than chance.
-    let mut resolution = blocks.next_power_of_two() as f64;
+    let highest = blocks.next_power_of_two() as f64;
+    // A step costs several passes over the graph of the communities. Where that is nearly as large
+    // as the original, few steps are taken before the one that may become the default.
+    let affordable = (network.graph.edge_count() + SPARE_WORK) / (4 * level.graph.edge_count() + 1);
+    let mut resolution = highest.min(RESOLUTION * 2_f64.powi(affordable.clamp(1, 64) as i32));
     while level.volumes.len() > 2 && level.graph.edge_count() > 0 && resolution > 1e-6 {
         resolution /= 2.0;
         let mut groups = coarsen(network, &level.graph, &level.volumes, resolution, rng)?;
