@@ -80,7 +80,8 @@ def compare(bench: Bench, a: Matrix, truth: Array, overlap: bool = False) -> lis
         flags = "--overlap" if overlap else ""
         alone = [grow(bench, [case], known, flags) for case in cases]
         together = grow(bench, cases, known, flags)
-        scores.append([baseline(a, cases, known), np.mean([own[0] for own in alone]), together[0]])
+        one = sum(own[0] for own in alone) / len(alone)
+        scores.append([baseline(a, cases, known), one, together[0]])
         outcomes += [own[1] for own in [*alone, together]]
     return [*np.mean(scores, axis=0), calibration_error(outcomes)]
 
