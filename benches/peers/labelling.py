@@ -1,29 +1,26 @@
-"""Measures `lowstretch detect` beside Poisson learning, Leiden and Infomap, as Markdown tables."""
+"""Measures `lowstretch detect` beside Poisson learning, as Markdown tables."""
 
 import argparse
 import json
 import os
-import random
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import graphlearning
-import igraph
 import numpy as np
 import scipy.sparse as sp
 
 import labelling_data
-import systems
+import lowstretch
 from systems import Array, Matrix
 
 SIZES = {"small": (10, 50), "big": (20, 100)}
 # Sizes, mixing, the share of overlapping nodes, and the share of seeds.
 SEEDED = [("big", 0.6, 0.0, 0.02), ("small", 0.7, 0.0, 0.06), ("big", 0.7, 0.0, 0.1)]
 SEEDED += [("small", 0.3, 0.2, 0.08), ("small", 0.3, 0.4, 0.08), ("big", 0.3, 0.3, 0.08)]
-UNSEEDED = [(sizes, mixing, 0.0) for mixing in (0.3, 0.6, 0.7) for sizes in SIZES]
-UNSEEDED += [setting[:3] for setting in SEEDED[3:]]
 LAYOUT = "--layout nodes"
 
 
@@ -69,10 +66,6 @@ class Bench:
         found = np.loadtxt(self.folder / "found.tsv", skiprows=1).tolist()
         return np.array([(p, (u, c) in truth) for u, c, p in found if u in judged])
 
-    def accuracy(self, method: str) -> float:
-        self.detect(f"--method {method}")
-        return float(self.outcomes()[:, 1].mean())
-
 
 def calibration_error(outcomes: Iterable[Array]) -> float:
     """The mean distance between confidence and accuracy, over ten bins of confidence."""
@@ -111,31 +104,82 @@ def draw_seeds(truth: Array, amount: str, draw: int) -> Array:
     return truth[np.isin(truth[:, 0], np.concatenate(chosen))]
 
 
-def peer_accuracy(a: Matrix, truth: Array, seeds: Array) -> float:
-    found = graphlearning.ssl.poisson(a).fit_predict(seeds[:, 0], seeds[:, 1])
-    rest = truth[~np.isin(truth[:, 0], seeds[:, 0])]
-    return float(np.mean(found[rest[:, 0]] == rest[:, 1]))
+def labels_of(seeds: Array, nodes: int) -> Array:
+    labels = np.full(nodes, -1)
+    labels[seeds[:, 0]] = seeds[:, 1]
+    return labels
+
+
+def judge(found: lowstretch.Detection, rest: Array) -> Array:
+    """For each row of `rest`, the confidence in the node's community and whether it is right."""
+    rows = found.confidence[rest[:, 0]]
+    right = np.array(found.communities)[rows.indices] == rest[:, 1]
+    return np.column_stack([rows.data, right])
+
+
+def draws(bench: Bench, truth: Array, amount: str) -> Iterator[tuple[Array, Array]]:
+    """The rows of `truth` that are seeds, and the others."""
+    for draw in bench.draws:
+        seeds = draw_seeds(truth, amount, draw)
+        yield seeds, truth[~np.isin(truth[:, 0], seeds[:, 0])]
+
+
+def compare(bench: Bench, a: Matrix, truth: Array, amount: str) -> list[float]:
+    """The peer's accuracy, ours, our calibration error, and the median ratio of the times."""
+    peer, outcomes, ratios = [], [], []
+    for seeds, rest in draws(bench, truth, amount):
+        start = time.perf_counter()
+        theirs = graphlearning.ssl.poisson(a).fit_predict(seeds[:, 0], seeds[:, 1])
+        middle = time.perf_counter()
+        ours = lowstretch.detect(a, labels_of(seeds, a.shape[0]))
+        ratios.append((time.perf_counter() - middle) / (middle - start))
+        peer.append(np.mean(theirs[rest[:, 0]] == rest[:, 1]))
+        outcomes.append(judge(ours, rest))
+    accuracy = np.concatenate(outcomes)[:, 1].mean()
+    return [float(np.mean(peer)), accuracy, calibration_error(outcomes), float(np.median(ratios))]
 
 
 def networks(bench: Bench) -> Iterator[list[str]]:
-    methods = ["`harmonic`", "`poisson`", "GraphLearning", "`refined`"]
-    yield ["Network", "Seeds", *methods, "Calibration error"]
-    for name in bench.options.only or [*labelling_data.DISJOINT, "regions"]:
-        if name == "regions":
-            a, labels, _ = systems.problem(name, 0.02, bench.options.first)
-            truth = np.column_stack([np.arange(len(labels)), labels])
-        else:
-            a, truth = labelling_data.network(bench.options.data, name)
-        bench.write_network(a, truth)
-        for amount in ("3", "10" if name == "regions" else "5%"):
-            scores, outcomes = [], []
-            for draw in bench.draws:
-                seeds = draw_seeds(truth, amount, draw)
-                bench.write("seeds.txt", seeds)
-                others = [bench.accuracy("harmonic"), bench.accuracy("poisson")]
-                scores.append([*others, peer_accuracy(a, truth, seeds), bench.accuracy("refined")])
-                outcomes.append(bench.outcomes())
-            yield [name, amount, *means(scores), f"{calibration_error(outcomes):.3f}"]
+    columns = ["Poisson", "`refined`", "Calibration error"]
+    yield ["Network", *(f"{amount}: {name}" for amount in "15" for name in columns), "Time"]
+    rows = []
+    for name in bench.options.only or labelling_data.DISJOINT:
+        a, truth = labelling_data.network(bench.options.data, name)
+        (*one, first), (*five, second) = (compare(bench, a, truth, amount) for amount in "15")
+        rows.append([*one, *five, (first + second) / 2])
+        yield [name, *means(rows[-1:])[:-1], f"{rows[-1][-1]:.2f}"]
+    yield ["Mean", *means(rows)[:-1], f"{np.mean(rows, axis=0)[-1]:.2f}"]
+
+
+def more(bench: Bench) -> Iterator[list[str]]:
+    amounts = ["1", "2", "5", "10", "5%", "10%"]
+    yield ["Network", *amounts]
+    for name in bench.options.only or labelling_data.GENERATED:
+        a, truth = labelling_data.network(bench.options.data, name)
+        yield [name, *means([[compare(bench, a, truth, amount)[1] for amount in amounts]])]
+
+
+def unsolved(bench: Bench) -> Iterator[list[str]]:
+    """Isolated seeds, each of a community of its own, make the problem too large to solve."""
+    amounts = ["1", "5", "5%"]
+    yield ["Network", *(f"{amount}: {way}" for amount in amounts for way in ("solved", "not"))]
+    rows: list[list[float]] = []
+    for name in bench.options.only or labelling_data.DISJOINT:
+        a, truth = labelling_data.network(bench.options.data, name)
+        nodes, extra = a.shape[0], 6000
+        padded = sp.block_diag([a, sp.csr_matrix((extra, extra))], format="csr")
+        rows.append([])
+        for amount in amounts:
+            scores = []
+            for seeds, rest in draws(bench, truth, amount):
+                labels = labels_of(seeds, nodes)
+                found = lowstretch.detect(padded, np.r_[labels, nodes + np.arange(extra)])
+                assert found.report and found.report.approximated
+                both = lowstretch.detect(a, labels), found
+                scores.append([judge(own, rest)[:, 1].mean() for own in both])
+            rows[-1] += np.mean(scores, axis=0).tolist()
+        yield [name, *means(rows[-1:])]
+    yield ["Mean", *means(rows)]
 
 
 def overlapping(bench: Bench) -> Iterator[list[str]]:
@@ -154,26 +198,8 @@ def overlapping(bench: Bench) -> Iterator[list[str]]:
             yield [name, f"`{method}`", *means([[*scores, calibration_error([outcomes])]])]
 
 
-def unseeded(bench: Bench) -> Iterator[list[str]]:
-    yield ["Sizes", "Mixing", "Overlap", "Leiden", "Infomap", "`--no-seeds`"]
-    for sizes, mixing, overlap in UNSEEDED:
-        scores = []
-        for draw in bench.draws:
-            bench.generate(sizes, mixing, overlap, draw)
-            random.seed(draw)
-            graph = igraph.Graph.TupleList(labelling_data.pairs(bench.folder / "graph.txt"))
-            own = []
-            leiden = graph.community_leiden("modularity", n_iterations=-1)
-            for found in (leiden, graph.community_infomap()):
-                bench.write("found.tsv", np.column_stack([graph.vs["name"], found.membership]))
-                own.append(bench.score())
-            bench.run(f"detect graph.txt --no-seeds {'--overlap' if overlap else ''} -o found.tsv")
-            scores.append([*own, bench.score()])
-        yield [sizes, f"{mixing}", f"{overlap:g}", *means(scores)]
-
-
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (lfr, networks, overlapping, unseeded)}
+    tables = {table.__name__: table for table in (lfr, networks, more, unsolved, overlapping)}
     data = Path(os.environ.get("LOWSTRETCH_DATA", "data")) / "communities"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)

@@ -163,15 +163,21 @@ impl<'a> Affinity<'a> {
     }
 
     /// The best labelling that this crate knows: the affinities, refined under a block model. A
-    /// confidence is the probability that the membership is true, calibrated on held-out seeds.
+    /// confidence estimates the probability that the membership is true, from how well runs with
+    /// other seeds agree, and from how many hidden seeds come out right.
     ///
     /// # Complexity
-    /// The affinities and potentials of up to five sets of seeds, and some sweeps over the edges.
-    /// Where those solves would take long the affinities are approximated, as [`Report::basis`]
-    /// tells, and then neither time nor memory grows with the number of communities.
+    /// The affinities of up to five sets of seeds, the potentials of one, and some sweeps over the
+    /// edges. Where those solves would take long the affinities are approximated, as
+    /// [`Report::basis`] tells, and then neither time nor memory grows with the number of communities.
     pub fn refined(&self, model: BlockModel) -> Result<Reported<Cover>> {
+        self.refined_from(self.seeds, model)
+    }
+
+    /// The same for other seeds.
+    pub(crate) fn refined_from(&self, seeds: &Seeds, model: BlockModel) -> Result<Reported<Cover>> {
         self.check()?;
-        let (value, report) = refine::refine(self, model)?;
+        let (value, report) = refine::refine(self, seeds, model)?;
         Ok(Reported { value, report: self.conclude(report)? })
     }
 

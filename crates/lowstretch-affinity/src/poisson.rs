@@ -9,7 +9,7 @@ use std::ops::Range;
 use lowstretch::{Block, Components, Prepared, SddMatrix, Stop};
 use rayon::prelude::*;
 
-use crate::shortlists::Shortlists;
+use crate::shortlists::{LARGEST, Shortlists};
 use crate::walk::within;
 use crate::{Affinity, Basis, Columns, Cover, Progress, Report, Result, Seeds};
 
@@ -22,21 +22,24 @@ const SHARPNESS: f32 = 3.0;
 /// A graph's Laplacian, prepared for any seeds.
 pub(crate) struct Poisson<'a> {
     settings: &'a Affinity<'a>,
-    pub(crate) components: &'a Components,
+    components: &'a Components,
     prepared: Box<dyn Prepared>,
 }
 
 impl<'a> Poisson<'a> {
-    pub(crate) fn new(settings: &'a Affinity, components: &'a Components) -> Result<Self> {
+    pub(crate) fn new(
+        settings: &'a Affinity,
+        components: &'a Components,
+        communities: usize,
+    ) -> Result<Self> {
         let laplacian = SddMatrix::laplacian(settings.graph);
-        let setup = settings.control.setup(settings.seeds.community_count(), Progress::default());
+        let setup = settings.control.setup(communities, Progress::default());
         let prepared = settings.solver.prepare_with(&laplacian, &setup)?;
         Ok(Self { settings, components, prepared })
     }
 
-    /// The `width` communities of largest potential at each node. Their probabilities are a softmax,
-    /// in units of the typical largest potential.
-    pub(crate) fn likeliest(
+    /// The `width` largest potentials at each node.
+    pub(crate) fn largest(
         &self,
         seeds: &Seeds,
         width: usize,
@@ -47,7 +50,10 @@ impl<'a> Poisson<'a> {
         let (nodes, communities) = (graph.node_count(), seeds.community_count());
         // Potentials times this do not depend on the unit of the weights, so they fit an `f32`.
         let unit: f64 = (0..nodes).map(|node| graph.degree(node) / nodes as f64).sum();
-        let fit = |u: f64| (u * unit.max(f64::MIN_POSITIVE)).min(1e30) as f32;
+        let fit = |u: f64| match u.is_finite() {
+            true => (u * unit.max(f64::MIN_POSITIVE)).clamp(-LARGEST, LARGEST) as f32,
+            false => f32::NEG_INFINITY,
+        };
         let mut best = Shortlists::new(nodes, width.min(communities));
         for first in (0..communities).step_by(Columns::MAX_WIDTH) {
             let block = first..communities.min(first + Columns::MAX_WIDTH);
@@ -58,12 +64,6 @@ impl<'a> Poisson<'a> {
             });
         }
         report.passes += 1;
-
-        let leads = (0..nodes).filter_map(|node| best.of(node).first()).map(|lead| lead.value);
-        let mut leads: Vec<f32> = leads.filter(|&lead| lead > 0.0).collect();
-        leads.sort_unstable_by(f32::total_cmp);
-        let median = leads.get(leads.len() / 2).map_or(1.0, |lead| lead.max(f32::MIN_POSITIVE));
-        best.lists().for_each(|mut list| list.softmax(SHARPNESS / median));
         Ok(best)
     }
 
@@ -125,14 +125,26 @@ pub(crate) fn centre(
     means
 }
 
+/// The median of the values above zero, or 1 if there are none.
+pub(crate) fn median_of_positive(values: impl Iterator<Item = f32>) -> f32 {
+    let mut values: Vec<f32> = values.filter(|&value| value >= f32::MIN_POSITIVE).collect();
+    match values.len() {
+        0 => 1.0,
+        count => *values.select_nth_unstable_by(count / 2, f32::total_cmp).1,
+    }
+}
+
 /// Gives each node the community of its largest potential.
 pub(crate) fn classify(settings: &Affinity) -> Result<(Cover, Report)> {
     let Affinity { graph, seeds, .. } = *settings;
     let components = graph.components();
     let mut report = Report::without_affinities(Basis::Potentials, &components, seeds)?;
-    let poisson = Poisson::new(settings, &components)?;
+    let poisson = Poisson::new(settings, &components, seeds.community_count())?;
 
-    let best = poisson.likeliest(seeds, RIVALS, settings.tolerance, &mut report)?;
+    let mut best = poisson.largest(seeds, RIVALS, settings.tolerance, &mut report)?;
+    let leads = (0..graph.node_count()).filter_map(|node| best.of(node).first());
+    let typical = median_of_positive(leads.map(|lead| lead.value));
+    best.lists().for_each(|mut list| list.softmax(SHARPNESS / typical));
     let cover = Cover::around_seeds(graph.node_count(), seeds, false, |node| {
         best.of(node).iter().take(1).map(|lead| (lead.community, lead.value.into())).collect()
     });

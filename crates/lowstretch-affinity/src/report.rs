@@ -55,7 +55,7 @@ pub struct Report {
     pub components: usize,
     /// The nodes that no seed reaches. Their affinities are zero.
     pub unreached: usize,
-    /// The seeds that were hidden in turn, to calibrate the confidences of a refinement.
+    /// The seeds that were hidden in turn, to test a refinement.
     pub held_out: usize,
     /// Those of them whose likeliest community was then one of their own.
     pub held_out_right: usize,

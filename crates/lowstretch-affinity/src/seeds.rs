@@ -130,6 +130,13 @@ impl Seeds {
         self.given.get(&node).map(Vec::as_slice)
     }
 
+    /// 1 with a single seed a community, and near 0 with many.
+    pub(crate) fn scarcity(&self) -> f32 {
+        let mut is_seeded = vec![false; self.communities];
+        self.given.values().flatten().for_each(|&(id, a)| is_seeded[id as usize] |= a > 0.0);
+        (is_seeded.iter().filter(|&&own| own).count() as f32 / self.len() as f32).min(1.0)
+    }
+
     /// The seeds other than `nodes`.
     pub(crate) fn without(&self, nodes: &[usize]) -> Self {
         let mut rest = self.clone();

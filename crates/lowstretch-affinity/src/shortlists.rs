@@ -7,6 +7,9 @@ use crate::GRAIN;
 /// A probability too small to keep.
 pub(crate) const NEGLIGIBLE: f32 = 1e-3;
 
+/// A bound on scores, which leaves room to square them.
+pub(crate) const LARGEST: f64 = 1e15;
+
 /// A community with its score, probability or share.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
@@ -27,6 +30,10 @@ impl Shortlists {
     pub(crate) fn new(nodes: usize, width: usize) -> Self {
         let width = width.max(1);
         Self { width, entries: vec![VACANT; nodes * width] }
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.entries.len() / self.width
     }
 
     pub(crate) fn width(&self) -> usize {
@@ -114,8 +121,11 @@ impl Shortlist<'_> {
     #[inline]
     fn raise(&mut self, from: usize, entry: Entry) {
         if entry.value > self.0[from].value {
-            let to = self.0[..from].iter().take_while(|held| held.value >= entry.value).count();
-            self.0.copy_within(to..from, to + 1);
+            let mut to = from;
+            while to > 0 && self.0[to - 1].value < entry.value {
+                self.0[to] = self.0[to - 1];
+                to -= 1;
+            }
             self.0[to] = entry;
         }
     }
@@ -125,6 +135,15 @@ impl Shortlist<'_> {
     pub(crate) fn map(&mut self, function: impl Fn(f32) -> f32) {
         let len = self.entries().len();
         self.0[..len].iter_mut().for_each(|entry| entry.value = function(entry.value));
+    }
+
+    /// Gives each entry a new value, and restores the order.
+    #[inline]
+    pub(crate) fn revalue(&mut self, value: impl Fn(Entry) -> f32) {
+        for at in 0..self.entries().len() {
+            let entry = std::mem::replace(&mut self.0[at], VACANT);
+            self.raise(at, Entry { value: value(entry), ..entry });
+        }
     }
 
     /// Scales positive values to sum to 1, without the negligible ones.

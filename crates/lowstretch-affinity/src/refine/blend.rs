@@ -1,15 +1,24 @@
-//! Several opinions on a membership become one probability, by logistic regression on held-out seeds.
+//! Several opinions on a membership become one probability.
 //!
-//! That calibrates the confidence. It also guards the labelling: where the block model misleads, the
-//! held-out seeds show it, and the weight goes to the plain or the balanced affinities.
+//! Their weights are set by the graph's degrees, unless the hidden seeds show clearly that others do
+//! better: where the block model misleads, the weight then goes to the plain or the balanced guess.
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 
+use super::cholesky::Cholesky;
 use super::network::Network;
+use super::trials::Hidden;
 use crate::shortlists::{NEGLIGIBLE, Shortlists};
 
-/// The block model's probabilities, the balanced start, and the plain affinities.
-pub(super) struct Opinions(pub(super) [Shortlists; 3]);
+/// Each node's probabilities according to the block model, and to the two guesses of its start.
+pub(super) struct Opinions {
+    pub(super) posterior: Shortlists,
+    pub(super) balanced: Shortlists,
+    pub(super) plain: Shortlists,
+    /// Whether the posterior was followed to the end, and not only for a few sweeps.
+    pub(super) is_exact: bool,
+}
 
 /// A constant, and the log-odds of each opinion.
 pub(super) type Features = [f64; 4];
@@ -23,25 +32,32 @@ const HALF_TRUSTED: f64 = 6.0;
 /// The precision of the normal prior on each weight, which decides how many seeds can overrule it.
 const PRECISION: Features = [1.0, 15.0, 10.0, 4.0];
 
-/// The held-out seeds that count as much as the expected weights. A handful can mislead the fit
-/// entirely: hiding one of a community's three seeds changes the very opinions that are judged.
-const HALF_HEEDED: f64 = 12.0;
-
 impl Opinions {
+    fn all(&self) -> [&Shortlists; 3] {
+        [&self.posterior, &self.balanced, &self.plain]
+    }
+
+    pub(super) fn features(&self, node: usize, community: u32) -> Features {
+        let [a, b, c] = self.all().map(|opinion| logit(opinion.get(node, community)));
+        [1.0, a, b, c]
+    }
+
     /// The communities that a node may be in, with what is known of each.
     pub(super) fn on(&self, node: usize) -> Vec<(u32, Features)> {
         let mut all: Vec<(u32, Features)> = Vec::new();
-        for (opinion, considered) in self.0.iter().zip(CONSIDERED) {
+        for (opinion, considered) in self.all().into_iter().zip(CONSIDERED) {
             for entry in opinion.of(node).iter().take(considered) {
                 if all.iter().all(|known| known.0 != entry.community) {
-                    let [a, b, c] =
-                        self.0.each_ref().map(|own| logit(own.get(node, entry.community)));
-                    all.push((entry.community, [1.0, a, b, c]));
+                    all.push((entry.community, self.features(node, entry.community)));
                 }
             }
         }
         all
     }
+}
+
+pub(super) fn logistic(log_odds: f64) -> f64 {
+    1.0 / (1.0 + (-log_odds).exp())
 }
 
 fn logit(probability: f32) -> f64 {
@@ -58,40 +74,69 @@ impl Blend {
         let edges: f64 = network.sample().map(|node| f64::from(network.degree(node))).sum();
         let degree = edges / network.sample().count() as f64;
         let trust = degree.powi(2) / (degree.powi(2) + HALF_TRUSTED.powi(2));
-        let contrast = contrast(network, &opinions.0[2]);
+        let contrast = contrast(network, &opinions.plain);
         let rest = 1.0 - trust;
         Self([0.0, trust, 0.9 * rest * (1.0 - contrast).powi(2), 3.0 * rest * contrast])
     }
 
-    /// The most probable weights, given whether each example is a true membership. The fewer
-    /// `seeds` the examples come from, the nearer the result stays to `self`.
-    pub(super) fn fit(self, examples: &[(Features, bool)], seeds: usize) -> Self {
+    /// The weights that a regression on the hidden seeds gives, if they make fewer mistakes there
+    /// by two standard errors. Hiding a seed changes the very opinions that are judged, so a
+    /// smaller gain proves nothing.
+    pub(super) fn fit(self, hidden: &[&Hidden], overlap: bool) -> Self {
+        let fitted = self.regress(hidden);
+        let gain = |seed: &&Hidden| self.mistakes(seed, overlap) - fitted.mistakes(seed, overlap);
+        let gains: Vec<f64> = hidden.iter().map(gain).collect();
+        let error = gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt();
+        if gains.iter().sum::<f64>() > 2.0 * error { fitted } else { self }
+    }
+
+    /// The memberships that a hidden seed would wrongly get or not get.
+    fn mistakes(&self, seed: &Hidden, overlap: bool) -> f64 {
+        let found = decide(self.weigh(&seed.options), overlap);
+        let right = found.iter().filter(|own| seed.communities.contains(&own.0)).count();
+        (found.len() + seed.communities.len() - 2 * right) as f64
+    }
+
+    /// Whether a hidden seed's likeliest community is one of its own.
+    pub(super) fn is_right(&self, seed: &Hidden) -> bool {
+        decide(self.weigh(&seed.options), false).iter().any(|own| seed.communities.contains(&own.0))
+    }
+
+    /// Logistic regression, with `self` as the mean of the prior.
+    fn regress(&self, hidden: &[&Hidden]) -> Self {
+        let examples = hidden.iter().flat_map(|seed| {
+            seed.options.iter().map(|(id, features)| (features, seed.communities.contains(id)))
+        });
         let prior = self.0;
         let mut blend = Self(prior);
-        // Coordinate descent by Newton's steps, which are kept short so that they cannot diverge.
-        for _ in 0..100 {
-            for at in 0..prior.len() {
-                let mut slope = PRECISION[at] * (blend.0[at] - prior[at]);
-                let mut curvature = PRECISION[at];
-                for (features, is_true) in examples {
-                    let p = blend.probability(features);
-                    slope += (p - f64::from(*is_true)) * features[at];
-                    curvature += p * (1.0 - p) * features[at].powi(2);
-                }
-                blend.0[at] -= (slope / curvature).clamp(-0.1, 0.1);
-                // An opinion may be ignored, but never turned round.
-                if at > 0 {
-                    blend.0[at] = blend.0[at].max(0.0);
+        // Newton's steps, which are kept short so that they cannot diverge.
+        for _ in 0..30 {
+            let mut slope: Features = from_fn(|at| PRECISION[at] * (blend.0[at] - prior[at]));
+            let mut curvature = from_fn(|i| from_fn(|j| if i == j { PRECISION[i] } else { 0.0 }));
+            for (features, is_true) in examples.clone() {
+                let p = blend.probability(features);
+                for ((slope, row), x) in slope.iter_mut().zip(&mut curvature).zip(features) {
+                    *slope += (p - f64::from(is_true)) * x;
+                    row.iter_mut().zip(features).for_each(|(sum, y)| *sum += p * (1.0 - p) * x * y);
                 }
             }
+            // An opinion may be ignored, but never turned round.
+            for at in (1..prior.len()).filter(|&at| blend.0[at] <= 0.0 && slope[at] > 0.0) {
+                curvature[at][at] = 0.0;
+            }
+            let step = Cholesky::new(&curvature).solve(slope);
+            let length = step.iter().map(|x| x * x).sum::<f64>().sqrt();
+            blend.0 = from_fn(|at| blend.0[at] - step[at] * (0.3 / length).min(1.0));
+            blend.0[1..].iter_mut().for_each(|weight| *weight = weight.max(0.0));
+            if length < 1e-2 {
+                break;
+            }
         }
-        let heed = seeds as f64 / (seeds as f64 + HALF_HEEDED);
-        Self(std::array::from_fn(|at| prior[at] + heed * (blend.0[at] - prior[at])))
+        blend
     }
 
     fn probability(&self, features: &Features) -> f64 {
-        let log_odds: f64 = self.0.iter().zip(features).map(|(weight, x)| weight * x).sum();
-        1.0 / (1.0 + (-log_odds).exp())
+        logistic(self.0.iter().zip(features).map(|(weight, x)| weight * x).sum())
     }
 
     /// The probability of each of a node's possible communities.

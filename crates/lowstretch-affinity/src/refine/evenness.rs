@@ -14,6 +14,46 @@ use super::tally::Tally;
 /// The least `rho` that is acted on. A stiffer chain would no longer move.
 const MIN_DISPERSION: f32 = 0.25;
 
+/// The correlation between a node's edges that mistakes in a first labelling can explain.
+const MAX_CORRELATION: f32 = 0.04;
+
+/// How much the nodes differ in the share of their edges that are inside.
+#[derive(Clone, Copy)]
+pub(super) struct Dispersion {
+    /// `q`, the share of all edges that are inside.
+    share: f32,
+    /// `rho`. Real networks have far more than 1.
+    ratio: f32,
+    nodes: f32,
+    edges: f32,
+}
+
+impl Dispersion {
+    /// From `k` and `d` of some nodes.
+    pub(super) fn of(counts: &[(f32, f32)]) -> Self {
+        let edges: f32 = counts.iter().map(|(_, d)| d).sum();
+        let share = counts.iter().map(|(k, _)| k).sum::<f32>() / edges;
+        let squares: f32 = counts.iter().map(|(k, d)| (k - share * d).powi(2)).sum();
+        Self {
+            share,
+            ratio: squares / (edges * share * (1.0 - share)),
+            nodes: counts.len() as f32,
+            edges,
+        }
+    }
+
+    /// Whether one of a node's edges being inside says next to nothing of its others.
+    pub(super) fn is_binomial(self) -> bool {
+        self.ratio < 1.0 + MAX_CORRELATION * (self.edges / self.nodes - 1.0)
+    }
+
+    /// Whether `rho` is below 1 by three standard errors.
+    fn is_low(self) -> bool {
+        let significant = self.ratio < 1.0 - 3.0 * (2.0 / self.nodes).sqrt();
+        significant && self.share * (1.0 - self.share) > 0.01
+    }
+}
+
 /// The correction for a partition whose nodes are more alike than the block model expects.
 #[derive(Clone, Copy)]
 pub(super) struct Evenness {
@@ -24,19 +64,15 @@ pub(super) struct Evenness {
 }
 
 impl Evenness {
-    /// Nothing unless `rho` is below 1 by three standard errors. The state must count its inner edges.
+    /// Nothing unless the dispersion is low. The state must count its inner edges.
     pub(super) fn fit(state: &State) -> Option<Self> {
         let network = state.network;
         let nodes = network.sample().filter(|&node| state.sole(node).is_some());
         let counts: Vec<_> = nodes.map(|node| (state.inside[node], network.degree(node))).collect();
-        let edges: f32 = counts.iter().map(|(_, d)| d).sum();
-        let share = counts.iter().map(|(k, _)| k).sum::<f32>() / edges;
-        let variance = share * (1.0 - share);
-        let squares: f32 = counts.iter().map(|(k, d)| (k - share * d).powi(2)).sum();
-        let dispersion = squares / (edges * variance);
-        let stiffness = (1.0 / dispersion.max(MIN_DISPERSION) - 1.0) / (2.0 * variance);
-        let significant = dispersion < 1.0 - 3.0 * (2.0 / counts.len() as f32).sqrt();
-        (variance > 0.01 && significant).then_some(Self { share, stiffness })
+        let dispersion = Dispersion::of(&counts);
+        let Dispersion { share, ratio, .. } = dispersion;
+        let stiffness = (1.0 / ratio.max(MIN_DISPERSION) - 1.0) / (2.0 * share * (1.0 - share));
+        dispersion.is_low().then_some(Self { share, stiffness })
     }
 
     /// Adds to the log-odds of each candidate what joining it does to the node and its neighbours.

@@ -1,20 +1,17 @@
-//! The posterior of the block model: mean-field sweeps to find it, and Gibbs sampling to measure it.
+//! The posterior of the block model, by Gibbs sampling.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use rayon::prelude::*;
 
 use super::evenness::Evenness;
-use super::model::{Model, prior};
+use super::model::{self, MAX_MIXING, Model, prior};
 use super::odds::{choose, exponentiate};
 use super::overlap::Sets;
 use super::state::State;
 use super::tally::Tally;
 use crate::Result;
 use crate::shortlists::{NEGLIGIBLE, Shortlists};
-
-/// The power to which the start's probabilities are raised to make a prior.
-const ANCHOR: f32 = 0.2;
 
 /// The sweeps from one fit of the parameters to the next.
 const REFIT: usize = 5;
@@ -40,8 +37,6 @@ struct Workspace {
 /// How a sweep treats a node.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Step {
-    /// Its shares become its probabilities. As in `Compete`, sizes do not count.
-    MeanField,
     /// It draws one community.
     DrawOne,
     /// It draws a set of communities.
@@ -51,22 +46,25 @@ pub(super) enum Step {
 }
 
 impl Step {
-    /// While the labels are poor the mixing seems near 1, where they would never improve.
     fn max_mixing(self) -> f64 {
         match self {
-            Self::MeanField | Self::Compete => 0.7,
+            Self::Compete => MAX_MIXING,
             Self::DrawOne | Self::DrawSet => 0.78,
         }
     }
 }
 
 impl<'a> Chain<'a> {
-    /// Begins at the probabilities `start`, which go on to act as a weak prior.
-    pub(super) fn anchored(mut state: State<'a>, start: &Shortlists, rng_seed: u64) -> Self {
+    /// Begins at the probabilities `start`. Those of `guess` act as a weak prior.
+    pub(super) fn anchored(
+        mut state: State<'a>,
+        start: &Shortlists,
+        guess: &Shortlists,
+        rng_seed: u64,
+    ) -> Self {
         (0..state.network.node_count()).for_each(|node| state.set(node, start.of(node)));
-        let mut field = start.clone();
-        let log_odds = |p: f32| ANCHOR * (100.0 * p).ln_1p();
-        field.lists().for_each(|mut list| list.map(log_odds));
+        let mut field = guess.clone();
+        field.lists().for_each(|mut list| list.map(model::field));
         Self { field, ..Self::free(state, rng_seed) }
     }
 
@@ -134,15 +132,10 @@ impl<'a> Chain<'a> {
                     exponentiate(odds);
                     let likely =
                         tally.candidates.iter().zip(&*odds).filter(|(_, p)| **p > NEGLIGIBLE);
-                    if step == Step::MeanField {
-                        likely.for_each(|(candidate, &p)| shares.offer(candidate.community, p));
-                        shares.normalise();
-                    } else {
-                        if step == Step::DrawOne {
-                            likely.for_each(|(candidate, &p)| sums.add(candidate.community, p));
-                        }
-                        shares.offer(tally.candidates[choose(odds, &mut rng)].community, 1.0);
+                    if step == Step::DrawOne {
+                        likely.for_each(|(candidate, &p)| sums.add(candidate.community, p));
                     }
+                    shares.offer(tally.candidates[choose(odds, &mut rng)].community, 1.0);
                 },
             )?;
         }

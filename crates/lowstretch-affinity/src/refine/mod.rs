@@ -1,40 +1,39 @@
-//! Refinement: from affinities to the posterior of a block model.
+//! Refinement: from affinities to communities, with a confidence for each.
 //!
 //! 1. Guess each node's likeliest communities, from solves ([`start`]) or locally ([`local`]).
-//! 2. Infer the posterior of the block model ([`model`]) from there ([`inference`]).
-//! 3. Do both again with some seeds hidden ([`folds`]), and learn from those how far to trust the
-//!    posterior and the guesses ([`blend`]).
+//! 2. Infer the posterior of the block model ([`model`]) from there ([`run`]).
+//! 3. Do both again with other seeds ([`trials`]). They show how far to trust the posterior and
+//!    the guesses ([`blend`]), and how much of the result is right ([`confidence`]).
 
 mod blend;
+mod cholesky;
+mod confidence;
 mod discover;
+mod embedding;
 mod evenness;
-mod folds;
 mod inference;
 mod local;
 mod louvain;
+mod mean_field;
 mod model;
 mod network;
 mod odds;
 mod overlap;
+mod run;
+mod self_training;
 mod start;
 mod state;
 mod tally;
+mod trials;
 
-use lowstretch::Graph;
+use rayon::prelude::*;
 
-use crate::poisson::Poisson;
 use crate::{Affinity, Basis, Cover, Progress, Report, Result, Seeds};
-use blend::{Blend, Opinions, decide};
+use blend::{Blend, decide};
+use confidence::Calibration;
 pub use discover::Hierarchy;
-use inference::{Chain, Step};
-use model::MAX_MEMBERSHIPS;
 use network::Network;
-use start::{ROUGHLY, Start};
-use state::State;
-
-/// The most sweeps over which the posterior is averaged with some seeds hidden, and with all.
-const TRIAL_SWEEPS: usize = 40;
-const FINAL_SWEEPS: usize = 200;
+use run::Runner;
 
 /// A degree-corrected block model, whose parameters are learned from the graph.
 ///
@@ -58,73 +57,37 @@ impl BlockModel {
         self.rng_seed = rng_seed;
         self
     }
-
-    fn opinions(
-        self,
-        network: &Network,
-        seeds: &Seeds,
-        start: Start,
-        effort: usize,
-    ) -> Result<Opinions> {
-        let state = State::new(network, seeds, start.balanced.width().max(MAX_MEMBERSHIPS));
-        let mut chain = Chain::anchored(state, &start.balanced, self.rng_seed);
-        chain.run(Step::MeanField, network.sweeps(2, 20))?;
-        let posterior = chain.marginals(self.overlap, network.sweeps(4, effort))?;
-        Ok(Opinions([posterior, start.balanced, start.plain]))
-    }
 }
 
-/// Whether the affinities are worth solving for: if that is cheap, or if the seeds are so sparse
-/// that short walks would miss them and it is still affordable.
-fn is_worth_solving(graph: &Graph, seeds: &Seeds) -> bool {
-    let work = (graph.node_count() + graph.edge_count()).saturating_mul(seeds.community_count());
-    let sparse = seeds.len() < graph.node_count() / 100;
-    work <= if sparse { 1 << 30 } else { 1 << 25 }
-}
-
-pub(crate) fn refine(settings: &Affinity, model: BlockModel) -> Result<(Cover, Report)> {
-    let Affinity { graph, seeds, .. } = *settings;
+pub(crate) fn refine(
+    settings: &Affinity,
+    seeds: &Seeds,
+    model: BlockModel,
+) -> Result<(Cover, Report)> {
+    let Affinity { graph, tolerance, .. } = *settings;
     let components = graph.components();
-    let approximated = Report::without_affinities(Basis::LocalAffinities, &components, seeds)?;
+    let mut report = Report::without_affinities(Basis::LocalAffinities, &components, seeds)?;
     let solved = Progress { solved: seeds.community_count(), ..Progress::default() };
     let heartbeat = || settings.control.announce(solved);
     let network = Network::new(graph, &heartbeat);
-    let poisson = is_worth_solving(graph, seeds).then(|| Poisson::new(settings, &components));
-    let poisson = poisson.transpose()?;
-    let width = network.sweeps(4, 16).min(seeds.community_count());
-    let opinions_from = |seeds: &Seeds, tolerance: f64, effort: usize| -> Result<_> {
-        let (start, report) = match &poisson {
-            Some(poisson) => start::solve(settings, poisson, &network, seeds, tolerance, width)?,
-            None => (local::approximate(&network, seeds, width)?, approximated.clone()),
-        };
-        Ok((model.opinions(&network, seeds, start, effort)?, report))
-    };
+    let mut runner = Runner::new(settings, seeds, model, &network, &components);
+    let opinions = runner.run(&mut report)?;
 
-    let (mut trials, mut examples) = (Vec::new(), Vec::new());
-    let (mut rough, tolerance) = (Report::default(), settings.tolerance.max(ROUGHLY));
-    for fold in folds::folds(seeds, model.rng_seed) {
-        let (opinions, report) = opinions_from(&seeds.without(&fold), tolerance, TRIAL_SWEEPS)?;
-        rough.include(&report, tolerance);
-        trials.extend(fold.into_iter().map(|seed| (seed, opinions.on(seed))));
-    }
-    let holds = |seed: usize, community: u32| {
-        let given = seeds.given(seed).unwrap_or_default();
-        given.iter().any(|&(id, affinity)| id == community && affinity > 0.0)
-    };
-    for (seed, options) in &trials {
-        examples.extend(options.iter().map(|&(id, features)| (features, holds(*seed, id))));
-    }
+    let plans = trials::plan(seeds, &opinions.posterior, model.rng_seed)?.into_par_iter();
+    let at_a_time = if network.is_small() { 1 } else { usize::MAX };
+    let trials = plans.with_min_len(at_a_time).map(|plan| runner.trial(plan));
+    let trials: Vec<_> = trials.collect::<Result<_>>()?;
+    trials.iter().for_each(|trial| report.include(&trial.report, tolerance));
+    let hidden: Vec<_> = trials.iter().flat_map(|trial| &trial.hidden).collect();
 
-    let (opinions, mut report) = opinions_from(seeds, settings.tolerance, FINAL_SWEEPS)?;
-    let blend = Blend::expected(&network, &opinions).fit(&examples, trials.len());
-    report.include(&rough, tolerance);
-    report.held_out = trials.len();
-    let right = trials.iter().filter(|(seed, options)| {
-        decide(blend.weigh(options), false).iter().any(|&(id, _)| holds(*seed, id))
-    });
-    report.held_out_right = right.count();
+    let blend = Blend::expected(&network, &opinions).fit(&hidden, model.overlap);
+    report.held_out = hidden.len();
+    report.held_out_right = hidden.iter().filter(|seed| blend.is_right(seed)).count();
+    let calibration = Calibration::new(seeds, &opinions, &blend, &trials);
     let cover = Cover::around_seeds(graph.node_count(), seeds, model.overlap, |node| {
-        decide(blend.weigh(&opinions.on(node)), model.overlap)
+        let mut own = decide(blend.weigh(&opinions.on(node)), model.overlap);
+        calibration.apply(node, &mut own);
+        own
     });
     Ok((cover, report))
 }

@@ -20,7 +20,13 @@ pub(super) const MAX_MEMBERSHIPS: usize = 8;
 
 /// The edges of real networks come in triangles, so they are not the independent witnesses that the
 /// model takes them for. A floor on the mixing tempers what each of them proves.
-const MIN_MIXING: f64 = 0.4;
+pub(super) const MIN_MIXING: f64 = 0.4;
+
+/// While the labels are poor the mixing seems near 1, where they would never improve.
+pub(super) const MAX_MIXING: f64 = 0.7;
+
+/// The power to which the start's probabilities are raised to make a prior.
+const ANCHOR: f32 = 0.2;
 
 /// The parameters.
 #[derive(Clone, Copy)]
@@ -89,6 +95,12 @@ impl Model {
 pub(super) fn prior(state: &State, candidate: &Candidate) -> f32 {
     let others = state.totals[candidate.community as usize].size as f32 - candidate.own;
     others.max(0.1) / state.network.node_count() as f32
+}
+
+/// The log-odds that a node keeps of a probability at the start, whatever its neighbours say.
+#[inline]
+pub(super) fn field(probability: f32) -> f32 {
+    ANCHOR * (1.0 + 100.0 * probability).ln()
 }
 
 /// The entries that tie for the largest share.

@@ -64,6 +64,11 @@ impl<'a> Network<'a> {
         (WORK / (self.node_count() + self.graph.edge_count()).max(1)).clamp(least, most)
     }
 
+    /// Whether threads gain more from a solve each than from sharing one, and memory allows it.
+    pub(super) fn is_small(&self) -> bool {
+        self.node_count() + self.graph.edge_count() < WORK / 4
+    }
+
     pub(super) fn beat(&self) -> Result<()> {
         (self.heartbeat)()
     }

@@ -1,22 +1,31 @@
 //! First guesses from solves.
 //!
-//! The balanced guess is the mean of two: a softmax of the affinities as standard scores, and one of
-//! the potentials of Poisson learning.
+//! With few seeds, affinities are nearly flat, at a level that tells more about a community's seeds
+//! than about the node. So three scores are pooled that put all communities on the same footing:
+//! the affinities as standard scores, the potentials of Poisson learning, and a regression on the
+//! spectral embedding.
 
 use lowstretch::{Block, Components};
 use rayon::prelude::*;
 
+use super::embedding::Embedding;
 use super::network::Network;
-use crate::poisson::{Poisson, centre};
-use crate::shortlists::Shortlists;
+use crate::poisson::{Poisson, centre, median_of_positive};
+use crate::shortlists::{Entry, LARGEST, Shortlists};
 use crate::system::System;
 use crate::{Affinity, Basis, Columns, Error, Report, Result, Seeds, Sink};
 
-/// The log-odds that one standard deviation of an affinity is worth.
-const SHARPNESS: f32 = 2.0;
-
 /// The tolerance of the solves whose values are only weighed, and never reported.
-pub(super) const ROUGHLY: f64 = 1e-3;
+pub(super) const ROUGHLY: f64 = 1e-2;
+
+/// The log-odds that each of the two solves can add to a community.
+const OF_A_SOLVE: f32 = 1.5;
+
+/// Those that the regression can add with many seeds, and with one a community.
+const OF_THE_REGRESSION: [f32; 2] = [3.4, 1.5];
+
+/// The floor under a node's spread of scores, as a share of the typical node's.
+const FLOOR: f32 = 0.3;
 
 /// Two guesses at each node's probabilities.
 pub(super) struct Start {
@@ -26,41 +35,95 @@ pub(super) struct Start {
     pub(super) balanced: Shortlists,
 }
 
-/// Solves for the affinities and potentials of all communities, and keeps `width` for each node.
-pub(super) fn solve(
+/// What the solves say of each node's likeliest communities.
+pub(super) struct Scores {
+    plain: Shortlists,
+    standings: Shortlists,
+}
+
+/// Solves for the affinities, and keeps `width` for each node.
+pub(super) fn affinities(
     settings: &Affinity,
-    poisson: &Poisson,
     network: &Network,
+    components: &Components,
     seeds: &Seeds,
     tolerance: f64,
     width: usize,
-) -> Result<(Start, Report)> {
-    let lists = Shortlists::new(network.node_count(), width);
-    let mut weights = network.volumes.clone();
+) -> Result<(Scores, Report)> {
     let mut system = System::new(settings, seeds, tolerance, Report::default())?;
+    let [plain, standings] =
+        [width, width].map(|width| Shortlists::new(network.node_count(), width));
+    let mut weights = network.volumes.clone();
     seeds.iter().for_each(|(seed, _)| weights[seed] = 0.0);
-    let start = Start { plain: lists.clone(), balanced: lists };
-    let mut scorer = Scorer { components: poisson.components, weights, start };
+    let mut scorer = Scorer { components, weights, scores: Scores { plain, standings } };
     system.pass(None, &mut scorer)?;
+    Ok((scorer.scores, system.report))
+}
 
-    let mut start = scorer.start;
-    start.plain.lists().for_each(|mut list| list.normalise());
-    start.balanced.lists().for_each(|mut list| list.softmax(SHARPNESS));
-    let mut rough = Report { basis: Basis::Potentials, ..Report::default() };
-    let potentials = poisson.likeliest(seeds, width, ROUGHLY, &mut rough)?;
-    system.report.include(&rough, ROUGHLY);
-    start.balanced.lists().enumerate().for_each(|(node, mut list)| {
-        potentials.of(node).iter().for_each(|entry| list.add(entry.community, entry.value));
-        list.normalise();
+/// Solves for the potentials, and keeps `width` for each node.
+pub(super) fn potentials(
+    settings: &Affinity,
+    components: &Components,
+    seeds: &Seeds,
+    width: usize,
+) -> Result<(Shortlists, Report)> {
+    let mut report = Report { basis: Basis::Potentials, ..Report::default() };
+    let poisson = Poisson::new(settings, components, seeds.community_count())?;
+    Ok((poisson.largest(seeds, width, ROUGHLY, &mut report)?, report))
+}
+
+impl Scores {
+    pub(super) fn pool(
+        self,
+        potentials: Option<Shortlists>,
+        embedding: &Embedding,
+        seeds: &Seeds,
+    ) -> Start {
+        let Self { mut plain, standings: mut pooled } = self;
+        plain.lists().for_each(|mut list| list.normalise());
+        standardise(&mut pooled, if potentials.is_some() { OF_A_SOLVE } else { 2.0 * OF_A_SOLVE });
+        if let Some(potentials) = potentials {
+            add(&mut pooled, potentials, OF_A_SOLVE);
+        }
+        let (directions, mut regressed) = (embedding.regress(seeds), pooled.clone());
+        regressed.lists().enumerate().for_each(|(node, mut list)| {
+            list.revalue(|entry| embedding.score(&directions, node, entry.community));
+        });
+        let [many, one] = OF_THE_REGRESSION;
+        add(&mut pooled, regressed, embedding.trust * (many + seeds.scarcity() * (one - many)));
+        pooled.lists().for_each(|mut list| list.softmax(1.0));
+        Start { plain, balanced: pooled }
+    }
+}
+
+fn add(pooled: &mut Shortlists, mut scores: Shortlists, weight: f32) {
+    standardise(&mut scores, weight);
+    pooled.lists().enumerate().for_each(|(node, mut list)| {
+        scores.of(node).iter().for_each(|entry| list.add(entry.community, entry.value));
     });
-    Ok((start, system.report))
+}
+
+/// Gives each node's scores a least value of zero and a spread of up to `weight`. Scores fall
+/// steeply with the distance from the seeds, so a node has a scale of its own, down to a floor.
+fn standardise(scores: &mut Shortlists, weight: f32) {
+    let spread = |entries: &[Entry]| {
+        let mean = entries.iter().map(|entry| entry.value).sum::<f32>() / entries.len() as f32;
+        entries.iter().map(|entry| (entry.value - mean).powi(2)).sum::<f32>().sqrt()
+    };
+    let sample = (0..scores.node_count()).step_by(scores.node_count() / 512 + 1);
+    let floor = FLOOR * median_of_positive(sample.map(|node| spread(scores.of(node))));
+    scores.lists().for_each(|mut list| {
+        let Some(least) = list.entries().last().map(|entry| entry.value) else { return };
+        let scale = weight / (spread(list.entries()) + floor);
+        list.map(|value| (value - least) * scale);
+    });
 }
 
 struct Scorer<'a> {
     components: &'a Components,
     /// The degrees, but zero at the seeds, whose values are outliers.
     weights: Vec<f64>,
-    start: Start,
+    scores: Scores,
 }
 
 impl Scorer<'_> {
@@ -68,14 +131,9 @@ impl Scorer<'_> {
     fn scales(&self, block: &Block) -> Vec<f64> {
         let mut squares = vec![0.0; block.columns()];
         for (node, weight) in self.weights.iter().enumerate() {
-            squares
-                .iter_mut()
-                .zip(block.row(node))
-                .for_each(|(square, x)| *square += weight * x * x);
+            squares.iter_mut().zip(block.row(node)).for_each(|(sum, x)| *sum += weight * x * x);
         }
-        let total: f64 = self.weights.iter().sum();
-        let scale = |square: f64| if square > 0.0 { (total / square).sqrt() } else { 0.0 };
-        squares.into_iter().map(scale).collect()
+        squares.into_iter().map(|sum| if sum > 0.0 { sum.sqrt().recip() } else { 0.0 }).collect()
     }
 }
 
@@ -86,7 +144,7 @@ impl Sink for Scorer<'_> {
         let communities = columns.communities();
         let mut x = Block::zeros(columns.node_count(), communities.len());
         let rows = x.as_mut_slice().par_chunks_mut(communities.len());
-        self.start.plain.lists().zip(rows).enumerate().for_each(|(node, (mut list, row))| {
+        self.scores.plain.lists().zip(rows).enumerate().for_each(|(node, (mut list, row))| {
             for (slot, (community, affinity)) in row.iter_mut().zip(columns.labelled(node)) {
                 *slot = affinity;
                 if affinity as f32 > 0.0 {
@@ -97,13 +155,14 @@ impl Sink for Scorer<'_> {
         let means = centre(&mut x, self.components, self.weights.iter().copied().enumerate());
 
         let scales = self.scales(&x);
-        self.start.balanced.lists().enumerate().for_each(|(node, mut list)| {
+        self.scores.standings.lists().enumerate().for_each(|(node, mut list)| {
             let means = means.row(self.components.labels()[node] as usize);
-            // A mean of zero is that of a community without a seed in this component.
-            for (column, community) in
-                communities.clone().enumerate().filter(|own| means[own.0] > 0.0)
-            {
-                list.offer(community as u32, (x[(node, column)] * scales[column]) as f32);
+            for (column, community) in communities.clone().enumerate() {
+                // A mean of zero is that of a community without a seed in this component.
+                if means[column] > 0.0 {
+                    let standing = x[(node, column)] * scales[column];
+                    list.offer(community as u32, standing.clamp(-LARGEST, LARGEST) as f32);
+                }
             }
         });
         Ok(())

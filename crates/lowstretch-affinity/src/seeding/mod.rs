@@ -1,15 +1,12 @@
 //! Seeds that change one by one, and affinities that follow them.
 
-mod standing;
 mod suggest;
 mod update;
 
 use std::collections::BTreeSet;
 use std::fmt;
 
-use self::standing::Standings;
-use crate::seeds::strongest;
-use crate::{Affinity, Dense, Error, Reported, Result, Seeds};
+use crate::{Affinity, BlockModel, Cover, Dense, Error, Reported, Result, Seeds};
 
 /// A problem whose seeds are still being chosen. Nothing is solved until an answer is asked for,
 /// and each answer starts from the one before.
@@ -32,12 +29,15 @@ use crate::{Affinity, Dense, Error, Reported, Result, Seeds};
 ///
 /// # Complexity
 /// It holds all affinities, in `8 n k` bytes, and twice that during an update. After a change to
-/// one seed, an update solves for one column and checks the others.
+/// one seed, an update solves for one column and checks the others. The first guess or suggestion
+/// after a change costs one [`Affinity::refined`].
 pub struct Seeding<'a> {
     settings: Affinity<'a>,
     seeds: Seeds,
     skipped: BTreeSet<usize>,
     last: Option<Answer>,
+    /// The refined labelling, and the seeds that it is for.
+    found: Option<(Seeds, Cover)>,
 }
 
 impl fmt::Debug for Seeding<'_> {
@@ -50,14 +50,13 @@ impl fmt::Debug for Seeding<'_> {
 struct Answer {
     seeds: Seeds,
     affinities: Reported<Dense>,
-    standings: Standings,
 }
 
 impl<'a> Seeding<'a> {
     /// Starts from a problem's seeds, of which there may be none, and keeps its settings.
     pub fn new(problem: Affinity<'a>) -> Self {
         let seeds = problem.seeds.clone();
-        Self { settings: problem, seeds, skipped: BTreeSet::new(), last: None }
+        Self { settings: problem, seeds, skipped: BTreeSet::new(), last: None, found: None }
     }
 
     /// The seeds as they are now.
@@ -80,52 +79,58 @@ impl<'a> Seeding<'a> {
         Ok(&self.answer()?.affinities)
     }
 
-    /// The community in which a node's affinity stands out most from the other nodes', or a seed's
-    /// strongest. A node that no seed reaches has none.
+    /// The community that [`Affinity::refined`] gives a node, or a seed's strongest. A node that no
+    /// seed reaches has none.
     pub fn guess(&mut self, node: usize) -> Result<Option<usize>> {
-        Error::check_index("node", node, self.settings.graph.node_count())?;
-        if self.seeds.is_empty() {
-            return Ok(None);
-        }
-        let Answer { seeds, affinities, standings } = self.answer()?;
-        Ok(match seeds.given(node) {
-            Some(given) => strongest(given).map(|(id, _)| id as usize),
-            None => standings.leader(affinities.of(node)),
-        })
+        Ok(self.membership(node)?.map(|(community, _)| community))
     }
 
-    /// The probability that a node's [`guess`](Self::guess) is right, if it has one.
+    /// The confidence of [`Affinity::refined`] in a node's [`guess`](Self::guess), if it has one.
     pub fn confidence(&mut self, node: usize) -> Result<Option<f64>> {
-        if self.guess(node)?.is_none() {
-            return Ok(None);
-        }
-        let Answer { seeds, affinities, standings } = self.answer()?;
-        let doubt = if seeds.contains(node) { 0.0 } else { standings.doubt(affinities.of(node)) };
-        Ok(Some(1.0 - doubt))
+        Ok(self.membership(node)?.map(|(_, confidence)| confidence))
     }
 
     /// The `count` nodes most worth labelling, best first, or all that are left. Each is chosen as
     /// if those before it had been labelled, so that they lie apart.
     ///
     /// # Complexity
-    /// The affinities, and then one set-up and one rough solve for each node.
+    /// The refined labelling, and then one set-up and one rough solve for each node.
     pub fn suggest(&mut self, count: usize) -> Result<Vec<usize>> {
-        let nodes = self.settings.graph.node_count();
-        let doubts = if self.seeds.is_empty() {
-            vec![1.0; nodes]
-        } else {
-            let Answer { affinities, standings, .. } = self.answer()?;
-            standings.doubts(affinities, nodes)
-        };
+        let mut doubts = vec![1.0; self.settings.graph.node_count()];
+        // While there is only one community, its confidence says nothing.
+        let has_rivals =
+            |found: &&Cover| found.sizes().iter().filter(|&&size| size > 0).count() > 1;
+        if let Some(found) = self.found()?.filter(has_rivals) {
+            for (node, doubt) in doubts.iter_mut().enumerate() {
+                *doubt -= found.confidences(node).first().unwrap_or(&0.0);
+            }
+        }
         suggest::suggest(&self.settings, &self.seeds, &self.skipped, &doubts, count)
+    }
+
+    fn membership(&mut self, node: usize) -> Result<Option<(usize, f64)>> {
+        Error::check_index("node", node, self.settings.graph.node_count())?;
+        let first =
+            |found: &Cover| Some((*found.of(node).first()? as usize, found.confidences(node)[0]));
+        Ok(self.found()?.and_then(first))
+    }
+
+    fn found(&mut self) -> Result<Option<&Cover>> {
+        if self.seeds.is_empty() {
+            return Ok(None);
+        }
+        if self.found.as_ref().is_none_or(|(seeds, _)| *seeds != self.seeds) {
+            let found = self.settings.refined_from(&self.seeds, BlockModel::default())?;
+            self.found = Some((self.seeds.clone(), found.value));
+        }
+        Ok(self.found.as_ref().map(|(_, found)| found))
     }
 
     /// If this fails, the last answer is kept for the next attempt.
     fn answer(&mut self) -> Result<&Answer> {
         if self.last.as_ref().is_none_or(|last| last.seeds != self.seeds) {
             let affinities = update::update(&self.settings, self.last.as_ref(), &self.seeds)?;
-            let standings = Standings::new(self.settings.graph, &self.seeds, &affinities);
-            self.last = Some(Answer { seeds: self.seeds.clone(), affinities, standings });
+            self.last = Some(Answer { seeds: self.seeds.clone(), affinities });
         }
         Ok(self.last.as_ref().expect("it was just computed"))
     }

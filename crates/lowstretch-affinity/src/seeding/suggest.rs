@@ -1,9 +1,9 @@
 //! Which node to label next.
 //!
-//! Read as a Gaussian field, the affinities have the covariance `G = M^-1`. With `t = G 1`, a label
-//! at node `i` lowers the variance of their sum by `t_i^2 / G_ii`: the Sigma-optimality of Ma,
-//! Garnett and Schneider (2013). It favours nodes that are central to a region far from all seeds.
-//! We weigh that gain by the doubt about the node's community.
+//! Read as a Gaussian field, the affinities have the covariance `G = M^-1`. With `t = G w`, a label
+//! at node `i` lowers the variance of their sum, weighted by `w`, by `t_i^2 / G_ii`. For `w = 1` that
+//! is the Sigma-optimality of Ma, Garnett and Schneider (2013). Here `w` is the doubt about each
+//! node's community, which favours nodes that are central to a doubtful region far from all seeds.
 
 use std::collections::BTreeSet;
 
@@ -15,9 +15,12 @@ use crate::{Affinity, Error, Progress, Result, Seeds};
 /// The relative residual of `t`. It only ranks nodes, so even a solve that misses it will do.
 const ROUGHLY: f64 = 1e-3;
 
+/// Where no node is in doubt, all count alike.
+const LEAST_DOUBT: f64 = 1e-3;
+
 struct Candidate {
     node: usize,
-    /// About how many walks, one from each node, would end at it; times the doubt.
+    /// About how many walks, one from each node and weighted by its doubt, would end at it.
     sway: f64,
 }
 
@@ -34,9 +37,7 @@ pub(super) fn suggest(
     let is_open = |node: usize| !skipped.contains(&node);
     let mut chosen = Vec::new();
     while chosen.len() < count {
-        // The labels that are not given yet will change the doubts, so only the first choice has any.
-        let doubt = |node: usize| if chosen.is_empty() { doubts[node] } else { 1.0 };
-        let reached = best_reached(settings, &ends, doubt, is_open)?;
+        let reached = best_reached(settings, &ends, doubts, is_open)?;
         let unreached = best_unreached(settings.graph, &components, &ends, is_open);
         let candidates = reached.into_iter().chain(unreached);
         let Some(best) = candidates.max_by(|a, b| a.sway.total_cmp(&b.sway)) else { break };
@@ -49,7 +50,7 @@ pub(super) fn suggest(
 fn best_reached(
     settings: &Affinity,
     ends: &Seeds,
-    doubt: impl Fn(usize) -> f64,
+    doubts: &[f64],
     is_open: impl Fn(usize) -> bool,
 ) -> Result<Option<Candidate>> {
     let walk = (!ends.is_empty()).then(|| Walk::new(settings.graph, ends)).transpose()?;
@@ -57,17 +58,19 @@ fn best_reached(
     let setup = settings.control.setup(1, Progress::default());
     let prepared = settings.solver.prepare_with(&walk.matrix()?, &setup)?;
     let stop = settings.control.watch(Stop::residual(ROUGHLY), Progress::default());
-    let solution = prepared.solve(&vec![1.0; walk.free.len()], &stop)?;
+    let w: Vec<f64> =
+        walk.free.iter().map(|&node| doubts[node as usize].max(LEAST_DOUBT)).collect();
+    let solution = prepared.solve(&w, &stop)?;
     if solution.outcome().status() == Status::Cancelled {
         return Err(Error::Cancelled);
     }
-    let total: f64 = solution.best_iterate().iter().sum();
+    let total: f64 = solution.best_iterate().iter().zip(&w).map(|(t, w)| t * w).sum();
 
     let free = walk.free.iter().map(|&node| node as usize).zip(solution.best_iterate());
     let gains = free.filter(|&(node, _)| is_open(node)).map(|(node, t)| {
         // `G_ii` would take a solve for each node. It is at least `1 / d_i`, from the node's own
         // edges, and at least `t_i^2 / total`, from the slowest mode; their sum stands in for it.
-        let sway = doubt(node) / (1.0 / (t * walk.graph.degree(node)) + t / total);
+        let sway = 1.0 / (1.0 / (t * walk.graph.degree(node)) + t / total);
         (sway * t, Candidate { node, sway })
     });
     Ok(gains.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, candidate)| candidate))

@@ -75,8 +75,8 @@ impl StartOptions {
         let (nodes, communities) = (graph.node_count(), seeds.community_count());
         if memory::available().is_some_and(|bytes| 16 * nodes as u64 * communities as u64 > bytes) {
             return Err(Failure::System(format!(
-                "suggestions need two copies of the affinities of {nodes} nodes to {communities} \
-                 communities, which do not fit in memory; use fewer communities"
+                "suggestions need two copies of {nodes} x {communities} affinities, which do not \
+                 fit in memory; use fewer communities"
             )));
         }
         let problem = Affinity::new(graph, seeds).solver(self.solver.solver()?);

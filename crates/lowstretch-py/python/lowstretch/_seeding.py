@@ -11,7 +11,26 @@ from ._nodes import Nodes
 
 
 class Seeding:
-    """Seeds that come and go. Each answer starts from the last, and is as exact as a fresh one."""
+    """Seeds that come and go. Each answer starts from the last, and is as exact as a fresh one.
+
+    Parameters
+    ----------
+    graph : Edges, an adjacency matrix, a graph of NetworkX or igraph, or a file; see `read_graph`.
+    seeds : The nodes that are labelled already, in any form that `affinity` takes.
+    solver : The name of a solver, which settings may follow, as in "approx-chol:copies=3".
+    tol : The largest absolute error of an affinity.
+    max_iterations : Give up on a solve after this many, and raise `NotConvergedError`.
+    ignore_unknown_seeds : Warn about seeds that are not in the graph, rather than fail.
+    weight, parallel_edges, weights : How a graph's edges are weighed; see `read_graph`.
+    rng_seed : The seed of the solver's random choices.
+
+    Examples
+    --------
+    >>> seeding = Seeding([(0, 1), (1, 2), (2, 3), (3, 4)], {0: "left", 4: "right"})
+    >>> seeding.add(seeding.suggest()[0], "left")
+    >>> list(seeding.seeds)
+    [0, 4, 2]
+    """
 
     def __init__(
         self,
@@ -74,7 +93,20 @@ class Seeding:
         return {node: dict(affinities) for node, affinities in self._seeds.items()}
 
     def add(self, node: Hashable, label: Label) -> None:
-        """Labels a node, in place of any label that it had. A new name makes a new community."""
+        """Labels a node, in place of any label that it had. A new name makes a new community.
+
+        Parameters
+        ----------
+        node : A node of the graph.
+        label : A community, a list of them, or a mapping from them to affinities.
+
+        Examples
+        --------
+        >>> seeding = Seeding([(0, 1), (1, 2), (2, 3), (3, 4)], {0: "left", 4: "right"})
+        >>> seeding.add(2, ["left", "right"])
+        >>> seeding.seeds[2]
+        {'left': 1.0, 'right': 1.0}
+        """
         position, affinities = self._nodes.position(node), affinities_of(node, label)
         if not affinities:
             raise ValueError(f"the label of {node!r} names no community")
@@ -84,29 +116,94 @@ class Seeding:
         self._seeds[node] = affinities
 
     def remove(self, node: Hashable) -> None:
-        """Takes a seed's label away. Its communities remain, even without seeds."""
+        """Takes a seed's label away. Its communities remain, even without seeds.
+
+        Parameters
+        ----------
+        node : One of the seeds.
+
+        Examples
+        --------
+        >>> seeding = Seeding([(0, 1), (1, 2), (2, 3), (3, 4)], {0: "left", 4: "right"})
+        >>> seeding.remove(4)
+        >>> list(seeding.seeds)
+        [0]
+        """
         if node not in self._seeds:
             raise ValueError(f"the node {node!r} is not a seed")
         self._native.label(self._nodes.position(node), [], len(self._numbers))
         del self._seeds[node]
 
     def skip(self, node: Hashable) -> None:
-        """Never suggests this node again."""
+        """Never suggests this node again.
+
+        Parameters
+        ----------
+        node : A node of the graph.
+
+        Examples
+        --------
+        >>> seeding = Seeding([(0, 1), (1, 2), (2, 3), (3, 4)], {0: "left", 4: "right"})
+        >>> seeding.skip(2)
+        >>> sorted(seeding.suggest(5))
+        [1, 3]
+        """
         self._skipped.append(self._nodes.position(node))
         self._native.skip(self._skipped[-1])
 
     def suggest(self, count: int = 1) -> list[Hashable]:
-        """The nodes most worth labelling next, best first."""
+        """The nodes most worth labelling next: those amid many about which `detect` is in doubt.
+
+        Parameters
+        ----------
+        count : How many to name. They lie apart, so that all of them can be labelled at once.
+
+        Returns
+        -------
+        The nodes, best first, or all that are left.
+
+        Examples
+        --------
+        >>> seeding = Seeding([(0, 1), (1, 2), (2, 3), (3, 4)], {0: "left", 4: "right"})
+        >>> seeding.suggest()
+        [2]
+        """
         chosen = self._native.suggest(_arrays.count(count, "count"))
         return [self._nodes.names[node] for node in chosen]
 
     def guess(self, node: Hashable) -> Hashable | None:
-        """The community in which a node's affinity stands out most, if a seed reaches it."""
+        """The community that `detect` gives a node with the present seeds.
+
+        Parameters
+        ----------
+        node : A node of the graph.
+
+        Returns
+        -------
+        The community, or `None` if no seed reaches the node.
+
+        Examples
+        --------
+        >>> seeding = Seeding([(0, 1), (1, 2), (2, 3), (3, 4)], {0: "left", 4: "right"})
+        >>> seeding.guess(1)
+        'left'
+        """
         community = self._native.guess(self._nodes.position(node))
         return None if community is None else list(self._numbers)[community]
 
     def affinities(self) -> Affinities:
-        """The affinities for the present seeds."""
+        """The affinities for the present seeds.
+
+        Returns
+        -------
+        The `Affinities`.
+
+        Examples
+        --------
+        >>> seeding = Seeding([(0, 1), (1, 2), (2, 3), (3, 4)], {0: "left", 4: "right"})
+        >>> round(seeding.affinities().of(1)["left"], 2)
+        0.75
+        """
         flat, report = self._native.dense()
         values = flat.reshape(len(self._nodes.names), -1)
         communities = list(self._numbers)[: values.shape[1]]
