@@ -25,6 +25,9 @@ const OF_SCARCITY: f64 = 0.55;
 /// The hidden seeds that count as much as the trials' agreement.
 const HALF_HEEDED: f64 = 30.0;
 
+/// On a graph with so few nodes to agree on, the trials count only as much as the blend.
+const FEW_NODES: f64 = 10.0;
+
 /// Turns the blend's probabilities into confidences.
 pub(super) struct Calibration<'a> {
     opinions: &'a Opinions,
@@ -33,6 +36,8 @@ pub(super) struct Calibration<'a> {
     shift: f64,
     /// The estimated accuracy over the blend's own mean probability, or 1 if that is less.
     discount: f64,
+    /// How far a probability moves towards what the trials say, from 0 to 1.
+    heed: f64,
 }
 
 /// A node's likeliest community, and the blend's probability of it.
@@ -49,7 +54,7 @@ impl<'a> Calibration<'a> {
         blend: &Blend,
         trials: &'a [Trial],
     ) -> Self {
-        let mut calibration = Self { opinions, trials, shift: 0.0, discount: 1.0 };
+        let mut calibration = Self { opinions, trials, shift: 0.0, discount: 1.0, heed: 0.0 };
         let lead = |node: usize| {
             let &(community, probability) =
                 decide(blend.weigh(&opinions.on(node)), false).first()?;
@@ -61,6 +66,7 @@ impl<'a> Calibration<'a> {
         if leads.is_empty() {
             return calibration;
         }
+        calibration.heed = 1.0 / (1.0 + (FEW_NODES / leads.len() as f64).powi(2));
         let accuracy = calibration.accuracy(seeds, blend, &leads);
         calibration.discount =
             (accuracy / mean(leads.iter().map(|lead| lead.probability))).min(1.0);
@@ -77,10 +83,11 @@ impl<'a> Calibration<'a> {
     /// Replaces the probabilities of a node's memberships. An exact posterior ranks them well as it is.
     pub(super) fn apply(&self, node: usize, memberships: &mut [(u32, f64)]) {
         for (community, probability) in memberships {
-            *probability = match self.opinions.is_exact {
+            let tried = match self.opinions.is_exact {
                 true => *probability * self.discount,
                 false => logistic(self.log_odds(node, *community) + self.shift),
             };
+            *probability += self.heed * (tried - *probability);
         }
     }
 

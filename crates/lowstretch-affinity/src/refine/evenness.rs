@@ -48,7 +48,7 @@ impl Dispersion {
     }
 
     /// Whether `rho` is below 1 by three standard errors.
-    fn is_low(self) -> bool {
+    pub(super) fn is_low(self) -> bool {
         let significant = self.ratio < 1.0 - 3.0 * (2.0 / self.nodes).sqrt();
         significant && self.share * (1.0 - self.share) > 0.01
     }

@@ -157,6 +157,12 @@ impl<'a> MeanField<'a> {
         self.mixing() > MIN_FITTING_MIXING && Dispersion::of(&self.inner_edges()).is_binomial()
     }
 
+    /// Whether sampling would do better: if a node's own edges hardly decide its community, or if
+    /// the nodes mix so evenly that this is evidence too, which only the sampler uses.
+    pub(super) fn is_crude(&self) -> bool {
+        self.mixing() > 0.5 || Dispersion::of(&self.inner_edges()).is_low()
+    }
+
     pub(super) fn probabilities(&self) -> Shortlists {
         let mut lists = Shortlists::new(self.pairs.len(), 2);
         lists.lists().zip(&self.pairs).for_each(|(mut list, pair)| {

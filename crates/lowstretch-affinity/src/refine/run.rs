@@ -18,6 +18,9 @@ use crate::{Affinity, Report, Result, Seeds};
 const TRIAL_SWEEPS: usize = 40;
 const FINAL_SWEEPS: usize = 200;
 
+/// The proven error of a trial's affinities. The true one is far smaller.
+const TRIAL_TOLERANCE: f64 = 0.1;
+
 /// The mean doubt below which sampling could change next to nothing.
 const SETTLED: f32 = 1e-3;
 
@@ -72,7 +75,7 @@ impl<'a> Runner<'a> {
         let start = match &self.embedding {
             None => local::approximate(network, seeds, width)?,
             Some(embedding) => {
-                let tolerance = settings.tolerance.max(ROUGHLY);
+                let tolerance = settings.tolerance.max(TRIAL_TOLERANCE);
                 let (scores, rough) =
                     start::affinities(settings, network, components, seeds, tolerance, width)?;
                 report.include(&rough, tolerance);
@@ -97,7 +100,7 @@ impl<'a> Runner<'a> {
                     field.sweep(&balanced, Sizes::Ignored)?;
                 }
             }
-            if overlap || field.doubt() >= SETTLED {
+            if overlap || (field.doubt() >= SETTLED && field.is_crude()) {
                 let state = State::new(network, seeds, MAX_MEMBERSHIPS);
                 let chain = Chain::anchored(state, &field.probabilities(), &balanced, rng_seed);
                 drop(field);

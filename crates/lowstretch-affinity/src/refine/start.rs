@@ -15,7 +15,7 @@ use crate::shortlists::{Entry, LARGEST, Shortlists};
 use crate::system::System;
 use crate::{Affinity, Basis, Columns, Error, Report, Result, Seeds, Sink};
 
-/// The tolerance of the solves whose values are only weighed, and never reported.
+/// The relative residual of the potentials, which are only weighed, and never reported.
 pub(super) const ROUGHLY: f64 = 1e-2;
 
 /// The log-odds that each of the two solves can add to a community.

@@ -13,6 +13,7 @@ use crate::seeds::strongest;
 use crate::shortlists::Shortlists;
 use crate::{Report, Result, Seeds};
 
+/// It takes this many to hide every seed once. Where none can be hidden, half as many tell as much.
 const TRIALS: usize = 4;
 
 /// No further trial is made once this many seeds have been changed.
@@ -81,7 +82,7 @@ pub(super) fn plan(seeds: &Seeds, found: &Shortlists, rng_seed: u64) -> Result<V
     }
 
     let (mut plans, mut changed) = (Vec::new(), 0);
-    for turn in 0..TRIALS {
+    for turn in 0..if in_turn.is_empty() { TRIALS / 2 } else { TRIALS } {
         let mut hidden: Vec<usize> = in_turn.iter().skip(turn).step_by(TRIALS).copied().collect();
         if changed >= ENOUGH || hidden.len() + lone.len() == 0 {
             break;

@@ -226,3 +226,43 @@ proptest! {
         }
     }
 }
+
+/// The accuracy and the mean confidence outside the seeds.
+fn accuracy_and_confidence(graph: &Graph, truth: &Cover, seeds: &Seeds) -> [f64; 2] {
+    let found = refine(graph, seeds, false);
+    let others = (0..graph.node_count()).filter(|&node| !seeds.contains(node));
+    let confidence: f64 = others.map(|node| found.confidences(node)[0]).sum();
+    let count = (graph.node_count() - seeds.len()) as f64;
+    [accuracy(&found, truth, seeds).unwrap().unwrap(), confidence / count]
+}
+
+#[test]
+fn one_seed_a_community_is_trusted_only_where_its_place_does_not_matter() {
+    // Nothing in a grid shows where its stripes end, so the result follows the seeds.
+    let side = 36;
+    let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
+    let down = (side..side * side).map(|node| (node - side, node));
+    let grid = Graph::from_edges(side * side, across.chain(down)).unwrap();
+    let stripes = (0..side * side).map(|node| (node, node % side / 6));
+    let stripes = Cover::from_memberships(side * side, 6, stripes).unwrap();
+    let seeds = Seeds::sample(&grid, &stripes, 1e-6, Choice::Uniform, 1).unwrap();
+    let [right, confidence] = accuracy_and_confidence(&grid, &stripes, &seeds);
+    assert!(right < 0.6 && confidence < 0.8, "{right}, {confidence}");
+
+    let (graph, truth, seeds) = planted(Lfr::new(600).mixing(0.2), 1e-6);
+    let [right, confidence] = accuracy_and_confidence(&graph, &truth, &seeds);
+    assert!(right > 0.99 && confidence > 0.95, "{right}, {confidence}");
+}
+
+#[test]
+fn solved_runs_and_their_trials_are_alike_on_any_threads() {
+    let (graph, _, seeds) =
+        planted(Lfr::new(3000).mixing(0.2).min_community(200).max_community(500), 0.005);
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| Affinity::new(&graph, &seeds).refined(BlockModel::default()).unwrap())
+    };
+    let (one, three) = (on(1), on(3));
+    assert!(one.report.basis == Basis::Affinities && one.report.held_out > 0);
+    assert!(one.value == three.value);
+}

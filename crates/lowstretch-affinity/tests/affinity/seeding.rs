@@ -1,7 +1,7 @@
 //! Interactive seeding: its updates against fresh solves, and its suggestions against chance.
 
 use lowstretch::{Graph, Jacobi};
-use lowstretch_affinity::{Affinity, Cover, Error, Rule, Seeding, Seeds, metrics};
+use lowstretch_affinity::{Affinity, BlockModel, Cover, Error, Rule, Seeding, Seeds, metrics};
 use lowstretch_gen::Lfr;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -121,4 +121,18 @@ fn a_seed_off_the_graph_is_an_error_that_can_be_taken_back() {
     assert!(matches!(seeding.suggest(1), Err(Error::OutOfRange { index: 5, .. })));
     seeding.seeds_mut().remove(5);
     assert_eq!([1, 3, 4].map(|node| seeding.guess(node).unwrap()), [Some(0), Some(1), Some(1)]);
+}
+
+#[test]
+fn the_guess_and_its_confidence_are_those_of_the_refinement() {
+    let (graph, truth) = lfr(0.5, 1);
+    let first = one_each(&truth);
+    let mut seeding = Seeding::new(Affinity::new(&graph, &first));
+    let node = seeding.suggest(1).unwrap()[0];
+    seeding.seeds_mut().set(node, truth.of(node)[0] as usize, 1.0).unwrap();
+    let found = Affinity::new(&graph, seeding.seeds()).refined(BlockModel::default()).unwrap();
+    for node in 0..graph.node_count() {
+        assert_eq!(seeding.guess(node).unwrap(), Some(found.of(node)[0] as usize));
+        assert_eq!(seeding.confidence(node).unwrap(), Some(found.confidences(node)[0]));
+    }
 }
