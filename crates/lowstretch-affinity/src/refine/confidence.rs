@@ -25,6 +25,9 @@ const OF_SCARCITY: f64 = 0.55;
 /// The hidden seeds that count as much as the trials' agreement.
 const HALF_HEEDED: f64 = 30.0;
 
+/// A trial has fewer seeds and sweeps, so an exact posterior may claim this many times its accuracy.
+const LEEWAY: f64 = 1.1;
+
 /// On a graph with so few nodes to agree on, the trials count only as much as the blend.
 const FEW_NODES: f64 = 10.0;
 
@@ -34,7 +37,7 @@ pub(super) struct Calibration<'a> {
     trials: &'a [Trial],
     /// What is added to the log-odds of the ranking.
     shift: f64,
-    /// The estimated accuracy over the blend's own mean probability, or 1 if that is less.
+    /// What scales an exact posterior down, if it claims too much more than the estimated accuracy.
     discount: f64,
     /// How far a probability moves towards what the trials say, from 0 to 1.
     heed: f64,
@@ -69,7 +72,7 @@ impl<'a> Calibration<'a> {
         calibration.heed = 1.0 / (1.0 + (FEW_NODES / leads.len() as f64).powi(2));
         let accuracy = calibration.accuracy(seeds, blend, &leads);
         calibration.discount =
-            (accuracy / mean(leads.iter().map(|lead| lead.probability))).min(1.0);
+            (LEEWAY * accuracy / mean(leads.iter().map(|lead| lead.probability))).min(1.0);
         let ranks: Vec<f64> =
             leads.iter().map(|lead| calibration.log_odds(lead.node, lead.community)).collect();
         // Bisection.

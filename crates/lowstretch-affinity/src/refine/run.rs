@@ -33,7 +33,8 @@ pub(super) struct Runner<'a> {
     components: &'a Components,
     /// The communities that a node's first guess names.
     width: usize,
-    /// There is none where nothing is solved.
+    is_solved: bool,
+    /// There is none where nothing is solved, or with overlap, which is always sampled.
     embedding: Option<Embedding>,
 }
 
@@ -46,41 +47,42 @@ impl<'a> Runner<'a> {
         components: &'a Components,
     ) -> Self {
         let width = network.sweeps(4, 8).min(seeds.community_count());
-        Self { settings, seeds, model, network, components, width, embedding: None }
+        let is_solved = is_worth_solving(settings.graph, seeds);
+        Self { settings, seeds, model, network, components, width, is_solved, embedding: None }
     }
 
     /// The run with the seeds as given, which comes first. If it solves, it replaces `report`.
     pub(super) fn run(&mut self, report: &mut Report) -> Result<Opinions> {
         let Self { settings, seeds, network, components, width, .. } = *self;
-        let Affinity { graph, tolerance, .. } = *settings;
-        if !is_worth_solving(graph, seeds) {
+        let (tolerance, BlockModel { overlap, rng_seed }) = (settings.tolerance, self.model);
+        if !self.is_solved {
             return self.infer(seeds, local::approximate(network, seeds, width)?, FINAL_SWEEPS);
         }
         let solve = || start::affinities(settings, network, components, seeds, tolerance, width);
-        let embed = || Embedding::new(network, components, self.model.rng_seed);
+        let embed =
+            || (!overlap).then(|| Embedding::new(network, components, rng_seed)).transpose();
         let others = || Ok((start::potentials(settings, components, seeds, width)?, embed()?));
         let (solved, others): (_, Result<_>) =
             if network.is_small() { rayon::join(solve, others) } else { (solve(), others()) };
         let ((scores, exact), ((potentials, rough), embedding)) = (solved?, others?);
         *report = exact;
         report.include(&rough, ROUGHLY);
-        let start = scores.pool(Some(potentials), self.embedding.insert(embedding), seeds);
-        self.infer(seeds, start, FINAL_SWEEPS)
+        self.embedding = embedding;
+        self.infer(seeds, scores.pool(Some(potentials)), FINAL_SWEEPS)
     }
 
     /// A rougher run with other seeds. It does without the potentials.
     pub(super) fn trial(&self, plan: Plan) -> Result<Trial> {
         let Self { settings, network, components, width, .. } = *self;
         let (seeds, mut report) = (&plan.seeds, Report::default());
-        let start = match &self.embedding {
-            None => local::approximate(network, seeds, width)?,
-            Some(embedding) => {
-                let tolerance = settings.tolerance.max(TRIAL_TOLERANCE);
-                let (scores, rough) =
-                    start::affinities(settings, network, components, seeds, tolerance, width)?;
-                report.include(&rough, tolerance);
-                scores.pool(None, embedding, seeds)
-            }
+        let start = if self.is_solved {
+            let tolerance = settings.tolerance.max(TRIAL_TOLERANCE);
+            let (scores, rough) =
+                start::affinities(settings, network, components, seeds, tolerance, width)?;
+            report.include(&rough, tolerance);
+            scores.pool(None)
+        } else {
+            local::approximate(network, seeds, width)?
         };
         let opinions = self.infer(seeds, start, TRIAL_SWEEPS)?;
         Ok(plan.outcome(self.seeds, &opinions, report))
@@ -109,7 +111,7 @@ impl<'a> Runner<'a> {
                 field.probabilities()
             }
         } else if let Some(embedding) = &self.embedding {
-            self_training::train(network, embedding, seeds, &mut balanced, field.probabilities())?
+            self_training::train(network, embedding, seeds, &mut balanced)?
         } else {
             field.sweep(&balanced, Sizes::Counted)?;
             field.probabilities()

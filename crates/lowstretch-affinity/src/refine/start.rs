@@ -1,14 +1,12 @@
 //! First guesses from solves.
 //!
 //! With few seeds, affinities are nearly flat, at a level that tells more about a community's seeds
-//! than about the node. So three scores are pooled that put all communities on the same footing:
-//! the affinities as standard scores, the potentials of Poisson learning, and a regression on the
-//! spectral embedding.
+//! than about the node. So two scores are pooled that put all communities on the same footing: the
+//! affinities as standard scores, and the potentials of Poisson learning.
 
 use lowstretch::{Block, Components};
 use rayon::prelude::*;
 
-use super::embedding::Embedding;
 use super::network::Network;
 use crate::poisson::{Poisson, centre, median_of_positive};
 use crate::shortlists::{Entry, LARGEST, Shortlists};
@@ -20,9 +18,6 @@ pub(super) const ROUGHLY: f64 = 1e-2;
 
 /// The log-odds that each of the two solves can add to a community.
 const OF_A_SOLVE: f32 = 1.5;
-
-/// Those that the regression can add with many seeds, and with one a community.
-const OF_THE_REGRESSION: [f32; 2] = [3.4, 1.5];
 
 /// The floor under a node's spread of scores, as a share of the typical node's.
 const FLOOR: f32 = 0.3;
@@ -73,39 +68,24 @@ pub(super) fn potentials(
 }
 
 impl Scores {
-    pub(super) fn pool(
-        self,
-        potentials: Option<Shortlists>,
-        embedding: &Embedding,
-        seeds: &Seeds,
-    ) -> Start {
+    pub(super) fn pool(self, potentials: Option<Shortlists>) -> Start {
         let Self { mut plain, standings: mut pooled } = self;
         plain.lists().for_each(|mut list| list.normalise());
         standardise(&mut pooled, if potentials.is_some() { OF_A_SOLVE } else { 2.0 * OF_A_SOLVE });
-        if let Some(potentials) = potentials {
-            add(&mut pooled, potentials, OF_A_SOLVE);
+        if let Some(mut potentials) = potentials {
+            standardise(&mut potentials, OF_A_SOLVE);
+            pooled.lists().enumerate().for_each(|(node, mut list)| {
+                potentials.of(node).iter().for_each(|entry| list.add(entry.community, entry.value));
+            });
         }
-        let (directions, mut regressed) = (embedding.regress(seeds), pooled.clone());
-        regressed.lists().enumerate().for_each(|(node, mut list)| {
-            list.revalue(|entry| embedding.score(&directions, node, entry.community));
-        });
-        let [many, one] = OF_THE_REGRESSION;
-        add(&mut pooled, regressed, embedding.trust * (many + seeds.scarcity() * (one - many)));
         pooled.lists().for_each(|mut list| list.softmax(1.0));
         Start { plain, balanced: pooled }
     }
 }
 
-fn add(pooled: &mut Shortlists, mut scores: Shortlists, weight: f32) {
-    standardise(&mut scores, weight);
-    pooled.lists().enumerate().for_each(|(node, mut list)| {
-        scores.of(node).iter().for_each(|entry| list.add(entry.community, entry.value));
-    });
-}
-
 /// Gives each node's scores a least value of zero and a spread of up to `weight`. Scores fall
 /// steeply with the distance from the seeds, so a node has a scale of its own, down to a floor.
-fn standardise(scores: &mut Shortlists, weight: f32) {
+pub(super) fn standardise(scores: &mut Shortlists, weight: f32) {
     let spread = |entries: &[Entry]| {
         let mean = entries.iter().map(|entry| entry.value).sum::<f32>() / entries.len() as f32;
         entries.iter().map(|entry| (entry.value - mean).powi(2)).sum::<f32>().sqrt()
