@@ -1,7 +1,7 @@
 //! Several opinions on a membership become one probability.
 //!
-//! Their weights are set by the graph's degrees, unless the hidden seeds show clearly that others do
-//! better: where the block model misleads, the weight then goes to the plain or the balanced guess.
+//! Their weights are set by the graph's degrees, and corrected by logistic regression on the hidden
+//! seeds: where the block model misleads, the weight goes to the plain or the balanced guess.
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
@@ -31,6 +31,10 @@ const HALF_TRUSTED: f64 = 6.0;
 
 /// The precision of the normal prior on each weight, which decides how many seeds can overrule it.
 const PRECISION: Features = [1.0, 15.0, 10.0, 4.0];
+
+/// The hidden seeds that count as much as the expected weights. A handful can mislead the fit
+/// entirely: hiding one of a community's three seeds changes the very opinions that are judged.
+const HALF_HEEDED: f64 = 12.0;
 
 impl Opinions {
     fn all(&self) -> [&Shortlists; 3] {
@@ -79,22 +83,12 @@ impl Blend {
         Self([0.0, trust, 0.9 * rest * (1.0 - contrast).powi(2), 3.0 * rest * contrast])
     }
 
-    /// The weights that a regression on the hidden seeds gives, if they make fewer mistakes there
-    /// by two standard errors. Hiding a seed changes the very opinions that are judged, so a
-    /// smaller gain proves nothing.
-    pub(super) fn fit(self, hidden: &[&Hidden], overlap: bool) -> Self {
-        let fitted = self.regress(hidden);
-        let gain = |seed: &&Hidden| self.mistakes(seed, overlap) - fitted.mistakes(seed, overlap);
-        let gains: Vec<f64> = hidden.iter().map(gain).collect();
-        let error = gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt();
-        if gains.iter().sum::<f64>() > 2.0 * error { fitted } else { self }
-    }
-
-    /// The memberships that a hidden seed would wrongly get or not get.
-    fn mistakes(&self, seed: &Hidden, overlap: bool) -> f64 {
-        let found = decide(self.weigh(&seed.options), overlap);
-        let right = found.iter().filter(|own| seed.communities.contains(&own.0)).count();
-        (found.len() + seed.communities.len() - 2 * right) as f64
+    /// Moves towards the weights that a regression on the hidden seeds gives, the further the more
+    /// of them there are.
+    pub(super) fn fit(self, hidden: &[&Hidden]) -> Self {
+        let (fitted, count) = (self.regress(hidden), hidden.len() as f64);
+        let heed = count / (count + HALF_HEEDED);
+        Self(from_fn(|at| self.0[at] + heed * (fitted.0[at] - self.0[at])))
     }
 
     /// Whether a hidden seed's likeliest community is one of its own.

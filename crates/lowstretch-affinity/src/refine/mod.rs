@@ -80,7 +80,7 @@ pub(crate) fn refine(
     trials.iter().for_each(|trial| report.include(&trial.report, tolerance));
     let hidden: Vec<_> = trials.iter().flat_map(|trial| &trial.hidden).collect();
 
-    let blend = Blend::expected(&network, &opinions).fit(&hidden, model.overlap);
+    let blend = Blend::expected(&network, &opinions).fit(&hidden);
     report.held_out = hidden.len();
     report.held_out_right = hidden.iter().filter(|seed| blend.is_right(seed)).count();
     let calibration = Calibration::new(seeds, &opinions, &blend, &trials);
