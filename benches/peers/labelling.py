@@ -6,7 +6,7 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import graphlearning
@@ -198,15 +198,18 @@ def overlapping(bench: Bench) -> Iterator[list[str]]:
             yield [name, f"`{method}`", *means([[*scores, calibration_error([outcomes])]])]
 
 
-if __name__ == "__main__":
-    tables = {table.__name__: table for table in (lfr, networks, more, unsolved, overlapping)}
+def main(description: str, *offered: Callable[[Bench], Iterator[list[str]]], draws: int) -> None:
+    """Prints the table that the command line names."""
+    tables = {table.__name__: table for table in offered}
     data = Path(os.environ.get("LOWSTRETCH_DATA", "data")) / "communities"
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("table", choices=tables)
     parser.add_argument("--binary", type=Path, default=Path("target/release/lowstretch"))
     parser.add_argument("--data", type=Path, default=data, help="a folder for each network")
     parser.add_argument("--only", nargs="+", metavar="NETWORK")
-    parser.add_argument("--draws", type=int, default=10, help="graphs or sets of seeds for a row")
+    parser.add_argument(
+        "--draws", type=int, default=draws, help="graphs or sets of seeds for a row"
+    )
     parser.add_argument("--first", type=int, default=1, help="the first random seed")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -214,3 +217,7 @@ if __name__ == "__main__":
             print("|", " | ".join(row), "|", flush=True)
             if number == 0:
                 print("|" + "---|" * len(row))
+
+
+if __name__ == "__main__":
+    main(__doc__, lfr, networks, more, unsolved, overlapping, draws=10)

@@ -3,19 +3,15 @@
 F1 compares each seeded community with what was found for it, over the nodes that have a label.
 """
 
-import argparse
-import os
 import subprocess
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import cg
 
 import labelling_data
-from labelling import Bench, calibration_error, draw_seeds, means
+from labelling import Bench, calibration_error, draw_seeds, main, means
 from systems import Array, Matrix
 
 DAMPING, RISE = 0.95, 1.2
@@ -137,18 +133,4 @@ def warnings(bench: Bench) -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (networks, yeast, warnings)}
-    data = Path(os.environ.get("LOWSTRETCH_DATA", "data")) / "communities"
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("--binary", type=Path, default=Path("target/release/lowstretch"))
-    parser.add_argument("--data", type=Path, default=data, help="a folder for each network")
-    parser.add_argument("--only", nargs="+", metavar="NETWORK")
-    parser.add_argument("--draws", type=int, default=10, help="sets of seeds for a row")
-    parser.add_argument("--first", type=int, default=1, help="the first random seed")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        for number, row in enumerate(tables[options.table](Bench(options, Path(folder)))):
-            print("|", " | ".join(row), "|", flush=True)
-            if number == 0:
-                print("|" + "---|" * len(row))
+    main(__doc__, networks, yeast, warnings, draws=10)

@@ -1,18 +1,14 @@
 """Measures `lowstretch detect --no-seeds` beside igraph's Leiden and Infomap, as Markdown tables."""
 
-import argparse
-import os
 import random
-import tempfile
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import igraph
 import numpy as np
 from sklearn.metrics import normalized_mutual_info_score
 
 import labelling_data
-from labelling import Bench, means
+from labelling import Bench, main, means
 from systems import Array, Matrix
 
 # Sizes, mixing, and the share of overlapping nodes.
@@ -93,18 +89,4 @@ def chance(bench: Bench) -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (lfr, networks, chance)}
-    data = Path(os.environ.get("LOWSTRETCH_DATA", "data")) / "communities"
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("--binary", type=Path, default=Path("target/release/lowstretch"))
-    parser.add_argument("--data", type=Path, default=data, help="a folder for each network")
-    parser.add_argument("--only", nargs="+", metavar="NETWORK")
-    parser.add_argument("--draws", type=int, default=5, help="graphs or runs for a row")
-    parser.add_argument("--first", type=int, default=1, help="the first random seed")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        for number, row in enumerate(tables[options.table](Bench(options, Path(folder)))):
-            print("|", " | ".join(row), "|", flush=True)
-            if number == 0:
-                print("|" + "---|" * len(row))
+    main(__doc__, lfr, networks, chance, draws=5)
