@@ -17,6 +17,9 @@ const BATCHES: usize = 16;
 /// communities may be meshes or trees.
 const MIN_FITTING_MIXING: f64 = 0.25;
 
+/// With more doubt than this, a third community often matters.
+const MAX_DOUBT: f32 = 0.03;
+
 /// A node's two likeliest communities. The number after the last community fills an empty place.
 type Pair = [Entry; 2];
 
@@ -157,10 +160,13 @@ impl<'a> MeanField<'a> {
         self.mixing() > MIN_FITTING_MIXING && Dispersion::of(&self.inner_edges()).is_binomial()
     }
 
-    /// Whether sampling would do better: if a node's own edges hardly decide its community, or if
-    /// the nodes mix so evenly that this is evidence too, which only the sampler uses.
+    /// Whether sampling would do better: if a node's own edges hardly decide its community, if so
+    /// much doubt is left that two places cannot hold it, or if the nodes mix so evenly that this is
+    /// evidence too, which only the sampler uses.
     pub(super) fn is_crude(&self) -> bool {
-        self.mixing() > 0.5 || Dispersion::of(&self.inner_edges()).is_low()
+        self.mixing() > 0.5
+            || self.doubt() > MAX_DOUBT
+            || Dispersion::of(&self.inner_edges()).is_low()
     }
 
     pub(super) fn probabilities(&self) -> Shortlists {
