@@ -8,6 +8,7 @@
 //! The coefficients are those of logistic regressions on the networks of the benchmarks.
 
 use super::blend::{Blend, Features, Opinions, decide, logistic};
+use super::network::evenly_spaced;
 use super::trials::Trial;
 use crate::Seeds;
 
@@ -64,7 +65,7 @@ impl<'a> Calibration<'a> {
             Some(Lead { node, community, probability })
         };
         let nodes = opinions.posterior.node_count();
-        let sample = (0..nodes).step_by(nodes / 1024 + 1).filter(|&node| !seeds.contains(node));
+        let sample = evenly_spaced(nodes, 1024).filter(|&node| !seeds.contains(node));
         let leads: Vec<Lead> = sample.filter_map(lead).collect();
         if leads.is_empty() {
             return calibration;

@@ -6,8 +6,9 @@
 use rayon::prelude::*;
 
 use super::evenness::Dispersion;
-use super::model::{MAX_MIXING, MIN_MIXING, field};
-use super::network::Network;
+use super::model::{MAX_MIXING, MIN_MIXING, field, mixing};
+use super::network::{Network, evenly_spaced};
+use super::state::Total;
 use crate::shortlists::{Entry, NEGLIGIBLE, Shortlists};
 use crate::{GRAIN, Result, Seeds};
 
@@ -27,8 +28,7 @@ pub(super) struct MeanField<'a> {
     network: &'a Network<'a>,
     pairs: Vec<Pair>,
     is_seed: Vec<bool>,
-    /// Each community's share of the total degree, and its number of nodes.
-    totals: Vec<[f64; 2]>,
+    totals: Vec<Total>,
 }
 
 /// Whether a node is likelier to be in a larger community. At first it is not, so that small ones
@@ -54,7 +54,7 @@ impl<'a> MeanField<'a> {
             network,
             pairs: vec![[Entry { community: none, value: 0.0 }; 2]; nodes],
             is_seed: vec![false; nodes],
-            totals: vec![[0.0; 2]; none as usize + 1],
+            totals: vec![Total::default(); none as usize + 1],
         };
         (0..nodes).for_each(|node| state.set(node, largest(start.of(node).iter().copied(), none)));
         for (seed, given) in seeds.iter() {
@@ -66,7 +66,7 @@ impl<'a> MeanField<'a> {
     }
 
     pub(super) fn sweep(&mut self, fields: &Shortlists, sizes: Sizes) -> Result<()> {
-        let (nodes, mixing) = (self.pairs.len(), self.mixing().clamp(MIN_MIXING, MAX_MIXING));
+        let (nodes, mixing) = (self.pairs.len(), self.measure().0.clamp(MIN_MIXING, MAX_MIXING));
         let batch = nodes.div_ceil(BATCHES).max(1);
         let mut next = Vec::new();
         for first in (0..nodes).step_by(batch) {
@@ -90,7 +90,7 @@ impl<'a> MeanField<'a> {
 
     fn terms(&self, odds: f64, sizes: Sizes) -> Vec<Terms> {
         let weight = f32::from(sizes == Sizes::Counted);
-        let of = |&[volume, size]: &[f64; 2]| Terms {
+        let of = |&Total { volume, size }: &Total| Terms {
             prior: weight * (size.max(0.1) as f32).ln(),
             per_edge: (1.0 + (odds / volume.max(1e-15)) as f32).ln(),
         };
@@ -126,15 +126,14 @@ impl<'a> MeanField<'a> {
     fn set(&mut self, node: usize, pair: Pair) {
         for (pair, sign) in [(std::mem::replace(&mut self.pairs[node], pair), -1.0), (pair, 1.0)] {
             for entry in pair {
-                let [volume, size] = &mut self.totals[entry.community as usize];
-                *volume += sign * f64::from(entry.value) * self.network.volumes[node];
-                *size += sign * f64::from(entry.value);
+                let total = &mut self.totals[entry.community as usize];
+                total.add(sign * f64::from(entry.value), self.network.volumes[node]);
             }
         }
     }
 
-    /// For a sample of the labelled nodes, the edges inside their communities and all their edges.
-    fn inner_edges(&self) -> Vec<(f32, f32)> {
+    /// The mixing, and how much the nodes differ in it, from a sample of the labelled nodes.
+    fn measure(&self) -> (f64, Dispersion) {
         let count = |node: usize| {
             let own = self.pairs[node][0].community;
             let inside = |(other, weight): (usize, f32)| {
@@ -142,31 +141,27 @@ impl<'a> MeanField<'a> {
             };
             (self.network.links(node).map(inside).sum(), self.network.degree(node))
         };
-        let sample = self.network.sample().step_by(self.network.sample().count() / 512 + 1);
-        sample.filter(|&node| self.pairs[node][0].value > 0.0).map(count).collect()
-    }
-
-    /// The share of edges that are laid at random. Some of those fall within a community too.
-    fn mixing(&self) -> f64 {
-        let add = |(across, all): (f32, f32), (k, d): (f32, f32)| (across + d - k, all + d);
-        let (across, all) = self.inner_edges().into_iter().fold((1.0, 2.0), add);
-        let by_chance: f64 = self.totals.iter().map(|[volume, _]| volume.powi(2)).sum();
-        f64::from(across / all) / (1.0 - by_chance).max(f64::EPSILON)
+        let is_labelled = |&node: &usize| self.pairs[node][0].value > 0.0;
+        let sample = evenly_spaced(self.pairs.len(), 512).filter(is_labelled);
+        let counts: Vec<(f32, f32)> = sample.map(count).collect();
+        let add = |(across, all): (f32, f32), &(k, d): &(f32, f32)| (across + d - k, all + d);
+        let (across, all) = counts.iter().fold((1.0, 2.0), add);
+        (mixing(f64::from(across / all), &self.totals), Dispersion::of(&counts))
     }
 
     /// Whether the graph looks like one that the block model would draw: with many edges between
     /// communities, of which every node has its share.
     pub(super) fn fits(&self) -> bool {
-        self.mixing() > MIN_FITTING_MIXING && Dispersion::of(&self.inner_edges()).is_binomial()
+        let (mixing, dispersion) = self.measure();
+        mixing > MIN_FITTING_MIXING && dispersion.is_binomial()
     }
 
     /// Whether sampling would do better: if a node's own edges hardly decide its community, if so
     /// much doubt is left that two places cannot hold it, or if the nodes mix so evenly that this is
     /// evidence too, which only the sampler uses.
     pub(super) fn is_crude(&self) -> bool {
-        self.mixing() > 0.5
-            || self.doubt() > MAX_DOUBT
-            || Dispersion::of(&self.inner_edges()).is_low()
+        let (mixing, dispersion) = self.measure();
+        mixing > 0.5 || self.doubt() > MAX_DOUBT || dispersion.is_low()
     }
 
     pub(super) fn probabilities(&self) -> Shortlists {

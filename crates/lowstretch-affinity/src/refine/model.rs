@@ -11,7 +11,7 @@
 //!
 //! A node's expected degree is the same in any communities, so absent edges say nothing.
 
-use super::state::State;
+use super::state::{State, Total};
 use super::tally::Candidate;
 use crate::shortlists::Entry;
 
@@ -53,10 +53,7 @@ impl Model {
                 all += f64::from(weight);
             }
         }
-        // Some of the edges that are laid at random fall within a community too.
-        let by_chance: f64 = state.totals.iter().map(|total| total.volume.powi(2)).sum();
-        let mixing = across / all / (1.0 - by_chance).max(f64::EPSILON);
-        let mixing = mixing.max(MIN_MIXING).min(max_mixing);
+        let mixing = mixing(across / all, &state.totals).max(MIN_MIXING).min(max_mixing);
 
         // A geometric floor keeps every number of memberships within the sampler's reach.
         let total = counts.iter().sum::<f32>().max(1.0);
@@ -88,6 +85,13 @@ impl Model {
         let volume = state.totals[candidate.community as usize].volume + missing;
         (self.odds / volume.max(1e-15)) as f32
     }
+}
+
+/// The share of edges that are laid at random, from the share that lie `across` communities. Some
+/// of the random ones fall within a community too.
+pub(super) fn mixing(across: f64, totals: &[Total]) -> f64 {
+    let by_chance: f64 = totals.iter().map(|total| total.volume.powi(2)).sum();
+    across / (1.0 - by_chance).max(f64::EPSILON)
 }
 
 /// The probability of a community before any edge is seen: its share of the other nodes.

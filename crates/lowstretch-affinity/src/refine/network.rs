@@ -56,7 +56,7 @@ impl<'a> Network<'a> {
 
     /// Enough nodes, evenly spaced, to estimate a mean over all.
     pub(super) fn sample(&self) -> impl Iterator<Item = usize> {
-        (0..self.node_count()).step_by(self.node_count() / 2048 + 1)
+        evenly_spaced(self.node_count(), 2048)
     }
 
     /// The number of sweeps for a stage: more on a small graph, where they cost little.
@@ -72,4 +72,9 @@ impl<'a> Network<'a> {
     pub(super) fn beat(&self) -> Result<()> {
         (self.heartbeat)()
     }
+}
+
+/// At most `most` of the numbers below `count`.
+pub(super) fn evenly_spaced(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    (0..count).step_by(count / most + 1)
 }

@@ -98,9 +98,10 @@ impl<'a> Runner<'a> {
         let is_exact = overlap || field.fits();
         let posterior = if is_exact {
             for _ in 0..network.sweeps(1, 15) {
-                if field.doubt() >= SETTLED {
-                    field.sweep(&balanced, Sizes::Ignored)?;
+                if field.doubt() < SETTLED {
+                    break;
                 }
+                field.sweep(&balanced, Sizes::Ignored)?;
             }
             if overlap || (field.doubt() >= SETTLED && field.is_crude()) {
                 let state = State::new(network, seeds, MAX_MEMBERSHIPS);

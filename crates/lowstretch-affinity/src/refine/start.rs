@@ -7,7 +7,7 @@
 use lowstretch::{Block, Components};
 use rayon::prelude::*;
 
-use super::network::Network;
+use super::network::{Network, evenly_spaced};
 use crate::poisson::{Poisson, centre, median_of_positive};
 use crate::shortlists::{Entry, LARGEST, Shortlists};
 use crate::system::System;
@@ -46,11 +46,11 @@ pub(super) fn affinities(
     width: usize,
 ) -> Result<(Scores, Report)> {
     let mut system = System::new(settings, seeds, tolerance, Report::default())?;
-    let [plain, standings] =
-        [width, width].map(|width| Shortlists::new(network.node_count(), width));
+    let empty = || Shortlists::new(network.node_count(), width);
+    let scores = Scores { plain: empty(), standings: empty() };
     let mut weights = network.volumes.clone();
     seeds.iter().for_each(|(seed, _)| weights[seed] = 0.0);
-    let mut scorer = Scorer { components, weights, scores: Scores { plain, standings } };
+    let mut scorer = Scorer { components, weights, scores };
     system.pass(None, &mut scorer)?;
     Ok((scorer.scores, system.report))
 }
@@ -90,7 +90,7 @@ pub(super) fn standardise(scores: &mut Shortlists, weight: f32) {
         let mean = entries.iter().map(|entry| entry.value).sum::<f32>() / entries.len() as f32;
         entries.iter().map(|entry| (entry.value - mean).powi(2)).sum::<f32>().sqrt()
     };
-    let sample = (0..scores.node_count()).step_by(scores.node_count() / 512 + 1);
+    let sample = evenly_spaced(scores.node_count(), 512);
     let floor = FLOOR * median_of_positive(sample.map(|node| spread(scores.of(node))));
     scores.lists().for_each(|mut list| {
         let Some(least) = list.entries().last().map(|entry| entry.value) else { return };

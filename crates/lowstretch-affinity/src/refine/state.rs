@@ -33,6 +33,15 @@ pub(super) struct Total {
     pub(super) size: f64,
 }
 
+impl Total {
+    /// Counts in a `share` of a node that has this `volume`. A negative share takes it out.
+    #[inline]
+    pub(super) fn add(&mut self, share: f64, volume: f64) {
+        self.size += share;
+        self.volume += share * volume;
+    }
+}
+
 impl<'a> State<'a> {
     /// The seeds with their affinities as shares, and no other node in any community.
     pub(super) fn new(network: &'a Network, seeds: &Seeds, width: usize) -> Self {
@@ -106,8 +115,7 @@ impl<'a> State<'a> {
         self.count_edges(node, sign);
         for entry in self.shares.of(node) {
             let total = &mut self.totals[entry.community as usize];
-            total.size += sign * f64::from(entry.value);
-            total.volume += sign * f64::from(entry.value) * self.network.volumes[node];
+            total.add(sign * f64::from(entry.value), self.network.volumes[node]);
         }
     }
 
