@@ -134,6 +134,13 @@ pub(crate) fn median_of_positive(values: impl Iterator<Item = f32>) -> f32 {
     }
 }
 
+/// A softmax of each node's potentials, on the scale of the typical node's largest.
+pub(crate) fn to_probabilities(potentials: &mut Shortlists) {
+    let leads = (0..potentials.node_count()).filter_map(|node| potentials.of(node).first());
+    let typical = median_of_positive(leads.map(|lead| lead.value));
+    potentials.lists().for_each(|mut list| list.softmax(SHARPNESS / typical));
+}
+
 /// Gives each node the community of its largest potential.
 pub(crate) fn classify(settings: &Affinity) -> Result<(Cover, Report)> {
     let Affinity { graph, seeds, .. } = *settings;
@@ -142,9 +149,7 @@ pub(crate) fn classify(settings: &Affinity) -> Result<(Cover, Report)> {
     let poisson = Poisson::new(settings, &components, seeds.community_count())?;
 
     let mut best = poisson.largest(seeds, RIVALS, settings.tolerance, &mut report)?;
-    let leads = (0..graph.node_count()).filter_map(|node| best.of(node).first());
-    let typical = median_of_positive(leads.map(|lead| lead.value));
-    best.lists().for_each(|mut list| list.softmax(SHARPNESS / typical));
+    to_probabilities(&mut best);
     let cover = Cover::around_seeds(graph.node_count(), seeds, false, |node| {
         best.of(node).iter().take(1).map(|lead| (lead.community, lead.value.into())).collect()
     });

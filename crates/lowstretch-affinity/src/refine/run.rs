@@ -46,7 +46,8 @@ impl<'a> Runner<'a> {
         network: &'a Network,
         components: &'a Components,
     ) -> Self {
-        let width = network.sweeps(4, 8).min(seeds.community_count());
+        let width =
+            network.sweeps(4, if model.overlap { 16 } else { 8 }).min(seeds.community_count());
         let is_solved = is_worth_solving(settings.graph, seeds);
         Self { settings, seeds, model, network, components, width, is_solved, embedding: None }
     }
@@ -68,10 +69,12 @@ impl<'a> Runner<'a> {
         *report = exact;
         report.include(&rough, ROUGHLY);
         self.embedding = embedding;
-        self.infer(seeds, scores.pool(Some(potentials)), FINAL_SWEEPS)
+        let start = if overlap { scores.vote(potentials) } else { scores.pool(Some(potentials)) };
+        self.infer(seeds, start, FINAL_SWEEPS)
     }
 
-    /// A rougher run with other seeds. It does without the potentials.
+    /// A rougher run with other seeds. It does without the potentials, except with overlap: there
+    /// the trials set how many memberships a node gets, so their guess must be like the final one.
     pub(super) fn trial(&self, plan: Plan) -> Result<Trial> {
         let Self { settings, network, components, width, .. } = *self;
         let (seeds, mut report) = (&plan.seeds, Report::default());
@@ -80,7 +83,13 @@ impl<'a> Runner<'a> {
             let (scores, rough) =
                 start::affinities(settings, network, components, seeds, tolerance, width)?;
             report.include(&rough, tolerance);
-            scores.pool(None)
+            if self.model.overlap {
+                let (potentials, rough) = start::potentials(settings, components, seeds, width)?;
+                report.include(&rough, ROUGHLY);
+                scores.vote(potentials)
+            } else {
+                scores.pool(None)
+            }
         } else {
             local::approximate(network, seeds, width)?
         };

@@ -1,14 +1,14 @@
 //! First guesses from solves.
 //!
 //! With few seeds, affinities are nearly flat, at a level that tells more about a community's seeds
-//! than about the node. So two scores are pooled that put all communities on the same footing: the
+//! than about the node. So two scores are joined that put all communities on the same footing: the
 //! affinities as standard scores, and the potentials of Poisson learning.
 
 use lowstretch::{Block, Components};
 use rayon::prelude::*;
 
 use super::network::{Network, evenly_spaced};
-use crate::poisson::{Poisson, centre, median_of_positive};
+use crate::poisson::{Poisson, centre, median_of_positive, to_probabilities};
 use crate::shortlists::{Entry, LARGEST, Shortlists};
 use crate::system::System;
 use crate::{Affinity, Basis, Columns, Error, Report, Result, Seeds, Sink};
@@ -18,6 +18,9 @@ pub(super) const ROUGHLY: f64 = 1e-2;
 
 /// The log-odds that each of the two solves can add to a community.
 const OF_A_SOLVE: f32 = 1.5;
+
+/// The log-odds that a standard deviation of the affinities is worth in a vote.
+const OF_A_DEVIATION: f32 = 2.0;
 
 /// The floor under a node's spread of scores, as a share of the typical node's.
 const FLOOR: f32 = 0.3;
@@ -52,6 +55,7 @@ pub(super) fn affinities(
     seeds.iter().for_each(|(seed, _)| weights[seed] = 0.0);
     let mut scorer = Scorer { components, weights, scores };
     system.pass(None, &mut scorer)?;
+    scorer.scores.plain.lists().for_each(|mut list| list.normalise());
     Ok((scorer.scores, system.report))
 }
 
@@ -68,19 +72,33 @@ pub(super) fn potentials(
 }
 
 impl Scores {
+    /// Adds the scores' log-odds, which favours the one community that they agree on.
     pub(super) fn pool(self, potentials: Option<Shortlists>) -> Start {
-        let Self { mut plain, standings: mut pooled } = self;
-        plain.lists().for_each(|mut list| list.normalise());
+        let Self { plain, standings: mut pooled } = self;
         standardise(&mut pooled, if potentials.is_some() { OF_A_SOLVE } else { 2.0 * OF_A_SOLVE });
         if let Some(mut potentials) = potentials {
             standardise(&mut potentials, OF_A_SOLVE);
-            pooled.lists().enumerate().for_each(|(node, mut list)| {
-                potentials.of(node).iter().for_each(|entry| list.add(entry.community, entry.value));
-            });
+            add(&mut pooled, &potentials);
         }
         pooled.lists().for_each(|mut list| list.softmax(1.0));
         Start { plain, balanced: pooled }
     }
+
+    /// Averages the scores' probabilities, which leaves room for a community that only one favours.
+    pub(super) fn vote(self, mut potentials: Shortlists) -> Start {
+        let Self { plain, standings: mut votes } = self;
+        votes.lists().for_each(|mut list| list.softmax(OF_A_DEVIATION));
+        to_probabilities(&mut potentials);
+        add(&mut votes, &potentials);
+        votes.lists().for_each(|mut list| list.normalise());
+        Start { plain, balanced: votes }
+    }
+}
+
+fn add(sums: &mut Shortlists, terms: &Shortlists) {
+    sums.lists().enumerate().for_each(|(node, mut list)| {
+        terms.of(node).iter().for_each(|entry| list.add(entry.community, entry.value));
+    });
 }
 
 /// Gives each node's scores a least value of zero and a spread of up to `weight`. Scores fall
