@@ -266,3 +266,32 @@ fn without_seeds_the_digits_are_found_about_as_well_as_by_leiden() {
     let score = folder.json("r.json")["nmi"].as_f64().unwrap();
     assert!(score > 0.83, "{score}");
 }
+
+#[test]
+#[ignore = "needs the public data in LOWSTRETCH_DATA"]
+fn confidences_hold_with_overlap_on_a_real_network() {
+    let folder = Folder::with(&[]);
+    let graph = folder.copy_public("communities/wiki/Wiki_edgelist.txt");
+    let labels = folder.copy_public("communities/wiki/wiki_labels.txt");
+    let text = folder.text(&labels);
+    let truth: BTreeMap<_, _> =
+        text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace)).collect();
+    let (mut bins, mut count) = ([0.0_f64; 10], 0.0);
+    for draw in 0..4 {
+        let seeds: BTreeMap<_, _> = truth.iter().skip(draw).step_by(10).collect();
+        folder.write("s.txt", String::from_iter(seeds.iter().map(|(u, c)| format!("{u} {c}\n"))));
+        let table = folder.run(&format!("detect {graph} --seeds s.txt --overlap")).succeeds();
+        for line in table.lines().skip(1) {
+            if let [node, community, confidence] = line.split('\t').collect::<Vec<_>>()[..]
+                && let Ok(confidence) = confidence.parse::<f64>()
+                && !seeds.contains_key(&node)
+            {
+                let bin = ((10.0 * confidence) as usize).min(9);
+                bins[bin] += confidence - f64::from(truth[node] == community);
+                count += 1.0;
+            }
+        }
+    }
+    let error = bins.iter().map(|sum| sum.abs()).sum::<f64>() / count;
+    assert!(count > 8000.0 && error < 0.05, "{error} on {count} memberships");
+}
