@@ -14,6 +14,7 @@ from ._communities import Detection, Method, detect
 from ._graphs import Graph, GraphLike, Network, ParallelEdges, Weights
 from ._labels import Label, Labels, Numbered, seeds_of
 from ._tables import is_missing, text_of
+from ._wording import counted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,10 +70,9 @@ class Explorer:
         )
 
     def __repr__(self) -> str:
-        found = self.detection
-        communities = "community" if len(found.communities) == 1 else "communities"
-        nodes = "node" if len(found.nodes) == 1 else "nodes"
-        return f"<Explorer of {len(found.communities)} {communities} on {len(found.nodes)} {nodes}>"
+        communities = counted(len(self.detection.communities), "community", "communities")
+        nodes = counted(len(self.detection.nodes), "node", "nodes")
+        return f"<Explorer of {communities} on {nodes}>"
 
 
 def explore(
