@@ -203,7 +203,8 @@ def main(description: str, *offered: Callable[[Bench], Iterator[list[str]]], dra
     tables = {table.__name__: table for table in offered}
     data = Path(os.environ.get("LOWSTRETCH_DATA", "data")) / "communities"
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("table", choices=tables)
+    optional = "?" if len(tables) == 1 else None
+    parser.add_argument("table", choices=tables, nargs=optional, default=offered[0].__name__)
     parser.add_argument("--binary", type=Path, default=Path("target/release/lowstretch"))
     parser.add_argument("--data", type=Path, default=data, help="a folder for each network")
     parser.add_argument("--only", nargs="+", metavar="NETWORK")

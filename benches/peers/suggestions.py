@@ -4,15 +4,14 @@ Each draw starts from one random seed in each class and adds the same number of 
 ways: at random, from one call of `suggest`, and one by one, as `interactive` asks for them.
 """
 
-import argparse
 import warnings
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 
 import labelling_data
 import lowstretch
-from labelling import draw_seeds, judge, labels_of, means
+from labelling import Bench, draw_seeds, judge, labels_of, main, means
 from systems import Array, Matrix
 
 
@@ -46,24 +45,17 @@ def compare(a: Matrix, truth: Array, draw: int) -> list[float]:
     return [float(np.mean(scores[:3])), *scores[3:]]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="a folder for each network")
-    parser.add_argument("--only", nargs="+", metavar="NETWORK")
-    parser.add_argument("--draws", type=int, default=10, help="sets of first seeds for a row")
-    parser.add_argument("--first", type=int, default=1, help="the first random seed")
-    options = parser.parse_args()
-    # Suggested seeds are not spread evenly, which `detect` may take for a sign of outsiders.
-    warnings.simplefilter("ignore", UserWarning)
-    print("| Network | Random nodes | One call of `suggest` | One by one |\n|---|---|---|---|")
+def networks(bench: Bench) -> Iterator[list[str]]:
+    yield ["Network", "Random nodes", "One call of `suggest`", "One by one"]
     rows = []
-    for name in options.only or labelling_data.DISJOINT:
-        a, truth = labelling_data.network(options.data, name)
-        draws = range(options.first, options.first + options.draws)
-        rows.append(np.mean([compare(a, truth, draw) for draw in draws], axis=0).tolist())
-        print("|", " | ".join([name, *means(rows[-1:])]), "|", flush=True)
-    print("|", " | ".join(["Mean", *means(rows)]), "|")
+    for name in bench.options.only or labelling_data.DISJOINT:
+        a, truth = labelling_data.network(bench.options.data, name)
+        rows.append(np.mean([compare(a, truth, draw) for draw in bench.draws], axis=0).tolist())
+        yield [name, *means(rows[-1:])]
+    yield ["Mean", *means(rows)]
 
 
 if __name__ == "__main__":
-    main()
+    # Suggested seeds are not spread evenly, which `detect` may take for a sign of outsiders.
+    warnings.simplefilter("ignore", UserWarning)
+    main(__doc__, networks, draws=10)

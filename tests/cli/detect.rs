@@ -281,15 +281,11 @@ fn confidences_hold_with_overlap_on_a_real_network() {
         let seeds: BTreeMap<_, _> = truth.iter().skip(draw).step_by(10).collect();
         folder.write("s.txt", String::from_iter(seeds.iter().map(|(u, c)| format!("{u} {c}\n"))));
         let table = folder.run(&format!("detect {graph} --seeds s.txt --overlap")).succeeds();
-        for line in table.lines().skip(1) {
-            if let [node, community, confidence] = line.split('\t').collect::<Vec<_>>()[..]
-                && let Ok(confidence) = confidence.parse::<f64>()
-                && !seeds.contains_key(&node)
-            {
-                let bin = ((10.0 * confidence) as usize).min(9);
-                bins[bin] += confidence - f64::from(truth[node] == community);
-                count += 1.0;
-            }
+        for row in rows(&table, HEADER).iter().filter(|row| !seeds.contains_key(&row[0])) {
+            let confidence: f64 = row[2].parse().unwrap();
+            let bin = ((10.0 * confidence) as usize).min(9);
+            bins[bin] += confidence - f64::from(truth[row[0]] == row[1]);
+            count += 1.0;
         }
     }
     let error = bins.iter().map(|sum| sum.abs()).sum::<f64>() / count;

@@ -167,9 +167,9 @@ impl<'a> Affinity<'a> {
     /// other seeds agree, and from how many hidden seeds come out right.
     ///
     /// # Complexity
-    /// The affinities of up to five sets of seeds, the potentials of one, and some sweeps over the
-    /// edges. Where those solves would take long the affinities are approximated, as
-    /// [`Report::basis`] tells, and then neither time nor memory grows with the number of communities.
+    /// The affinities of up to five sets of seeds, the potentials of one (with overlap, of all), and
+    /// some sweeps over the edges. Where those solves would take long the affinities are approximated,
+    /// as [`Report::basis`] tells, and then neither time nor memory grows with the number of communities.
     pub fn refined(&self, model: BlockModel) -> Result<Reported<Cover>> {
         self.refined_from(self.seeds, model)
     }

@@ -21,6 +21,12 @@ fn planted(model: Lfr, fraction: f64) -> (Graph, Cover, Seeds) {
     (graph, truth, seeds)
 }
 
+fn grid(side: usize) -> Graph {
+    let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
+    let down = (side..side * side).map(|node| (node - side, node));
+    Graph::from_edges(side * side, across.chain(down)).unwrap()
+}
+
 fn nmi(found: &Cover, truth: &Cover) -> f64 {
     metrics::score(found, truth).unwrap().nmi_lfk
 }
@@ -128,9 +134,7 @@ fn the_local_approximation_reaches_the_end_of_a_long_path() {
 #[test]
 fn a_mesh_is_labelled_about_as_well_as_by_plain_affinities() {
     let side = 40;
-    let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
-    let down = (side..side * side).map(|node| (node - side, node));
-    let graph = Graph::from_edges(side * side, across.chain(down)).unwrap();
+    let graph = grid(side);
     let quarter =
         |node: usize| (node, usize::from(node % side < 15) + 2 * usize::from(node / side < 20));
     let truth = Cover::from_memberships(side * side, 4, (0..side * side).map(quarter)).unwrap();
@@ -240,13 +244,11 @@ fn accuracy_and_confidence(graph: &Graph, truth: &Cover, seeds: &Seeds) -> [f64;
 fn one_seed_a_community_is_trusted_only_where_its_place_does_not_matter() {
     // Nothing in a grid shows where its stripes end, so the result follows the seeds.
     let side = 36;
-    let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
-    let down = (side..side * side).map(|node| (node - side, node));
-    let grid = Graph::from_edges(side * side, across.chain(down)).unwrap();
+    let graph = grid(side);
     let stripes = (0..side * side).map(|node| (node, node % side / 6));
     let stripes = Cover::from_memberships(side * side, 6, stripes).unwrap();
-    let seeds = Seeds::sample(&grid, &stripes, 1e-6, Choice::Uniform, 1).unwrap();
-    let [right, confidence] = accuracy_and_confidence(&grid, &stripes, &seeds);
+    let seeds = Seeds::sample(&graph, &stripes, 1e-6, Choice::Uniform, 1).unwrap();
+    let [right, confidence] = accuracy_and_confidence(&graph, &stripes, &seeds);
     assert!(right < 0.6 && confidence < 0.8, "{right}, {confidence}");
 
     let (graph, truth, seeds) = planted(Lfr::new(600).mixing(0.2), 1e-6);
