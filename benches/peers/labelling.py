@@ -166,7 +166,7 @@ def unsolved(bench: Bench) -> Iterator[list[str]]:
     rows: list[list[float]] = []
     for name in bench.options.only or labelling_data.DISJOINT:
         a, truth = labelling_data.network(bench.options.data, name)
-        nodes, extra = a.shape[0], 6000
+        nodes, extra = a.shape[0], 9000
         padded = sp.block_diag([a, sp.csr_matrix((extra, extra))], format="csr")
         rows.append([])
         for amount in amounts:

@@ -42,7 +42,7 @@ def rows(text):
 def path(run, page, tmp_path):
     (tmp_path / "graph.txt").write_text(PATH)
     (tmp_path / "seeds.txt").write_text("a left\nf right\n")
-    run("detect graph.txt --seeds seeds.txt --method poisson --plot page.html")
+    run("detect graph.txt --seeds seeds.txt --method harmonic --plot page.html")
     page.open()
     return page
 
@@ -72,6 +72,17 @@ def test_search_centres_on_a_node_and_a_click_shows_its_neighbours_and_affinitie
     path.rest()
     path.at_centre().move_by_offset(90, 40).perform()
     assert path.texts("#tooltip bdi") == ["b"]
+
+
+def test_the_card_shows_the_probabilities_that_decided_a_label(run, page, tmp_path):
+    (tmp_path / "graph.txt").write_text(PATH)
+    (tmp_path / "seeds.txt").write_text("a left\nf right\n")
+    found = rows(run("detect graph.txt --seeds seeds.txt --top 2 --plot page.html"))
+    page.open()
+    page.type("#search", "c")
+    own = {row["community"]: float(row["confidence"]) for row in found if row["node"] == "c"}
+    assert page.shares("#likeliest") == pytest.approx(own, abs=0.006)
+    assert page.shares("#company") == {"left": 0.5, "right": 0.5}
 
 
 def test_nodes_in_no_community_are_listed(path):

@@ -291,3 +291,103 @@ fn confidences_hold_with_overlap_on_a_real_network() {
     let error = bins.iter().map(|sum| sum.abs()).sum::<f64>() / count;
     assert!(count > 8000.0 && error < 0.05, "{error} on {count} memberships");
 }
+
+/// Seeds for the first six of the twelve cliques, one of them mislabelled, and one lone seed.
+fn audited() -> Folder {
+    let folder = cliques();
+    let label = |node: usize| format!("{node} c{}\n", if node == 8 { 4 } else { node / 6 });
+    folder.write(
+        "s.txt",
+        (0..36).filter(|node| node % 6 > 0).chain([70]).map(label).collect::<String>(),
+    );
+    folder
+}
+
+#[test]
+fn the_audit_puts_a_mislabelled_seed_first_and_a_lone_one_last() {
+    let folder = audited();
+    let plain = folder.run("detect g.txt --seeds s.txt").succeeds();
+    assert_eq!(
+        plain,
+        folder.run("detect g.txt --seeds s.txt --audit a.tsv --report r.json").succeeds()
+    );
+    let text = folder.text("a.tsv");
+    let audit = rows(&text, "node\tcommunity\tpredicted\tprobability");
+    assert_eq!((audit.len(), &audit[0][..3]), (31, &["8", "c4", "c1"][..]));
+    assert_eq!(audit[30], ["70", "c11", "", ""]);
+    let report = folder.json("r.json");
+    assert!(report["held_out_by_community"]["c0"] == 1.0 && report["baseline_accuracy"] == 0.2);
+    assert_eq!(report["held_out_by_community"]["c4"], 5.0 / 6.0);
+    for flags in
+        ["--audit a.tsv --method poisson", "--prior equal --partial", "--prior seeds --rounds 2"]
+    {
+        folder
+            .run(&format!("detect g.txt --seeds s.txt {flags}"))
+            .exits(2, &[&flags[..7], "--method refined"]);
+    }
+}
+
+#[test]
+fn top_lists_the_likeliest_communities_with_the_label_first() {
+    let folder = figure();
+    for method in ["refined", "harmonic", "poisson"] {
+        let detect = format!("detect g.txt --seeds s.txt --method {method}");
+        let [plain, top] =
+            ["", "--top 2"].map(|flag| folder.run(&format!("{detect} {flag}")).succeeds());
+        let (plain, top) = (rows(&plain, HEADER), rows(&top, HEADER));
+        let of_b: Vec<_> = top.iter().filter(|row| row[0] == "b").cloned().collect();
+        let (labels, probabilities) = labelled(&of_b);
+        assert_eq!(labels, "b:left b:right");
+        assert_close(
+            &[probabilities[0], probabilities.iter().sum()],
+            &[labelled(&plain).1[1], 1.0],
+            1e-5,
+        );
+        assert_eq!(top.last(), plain.last());
+    }
+    folder.run("detect g.txt --seeds s.txt --top 2 -o found.cmty").exits(2, &[".cmty"]);
+}
+
+#[test]
+fn a_seed_with_several_communities_draws_a_warning_without_overlap() {
+    let folder = figure();
+    folder.write("s.txt", "a left\na right\ne right\n");
+    folder.run("detect g.txt --seeds s.txt").exits(0, &["1 seed has several", "--overlap"]);
+    assert!(!folder.run("detect g.txt --seeds s.txt --overlap").stderr.contains("several"));
+}
+
+#[test]
+fn the_options_of_the_solves_apply_to_the_default_method() {
+    let folder = audited();
+    folder
+        .run("detect g.txt --seeds s.txt --certify --solver cmg --tol 1e-10 --report r.json")
+        .succeeds();
+    let report = folder.json("r.json");
+    assert!(
+        report["solver"] == "cmg" && report["certified"] == true && report["approximated"] == false
+    );
+    assert!(report["error_bound"].as_f64().unwrap() <= 1e-10);
+}
+
+#[test]
+#[ignore = "needs the public data in LOWSTRETCH_DATA"]
+fn the_sections_of_debian_keep_their_sizes_and_their_confidences_hold() {
+    let folder = Folder::with(&[]);
+    let graph = folder.copy_public("communities/debian/needs.csv.gz");
+    let packages = folder.copy_public("communities/debian/packages.csv.gz");
+    let detect =
+        format!("detect {graph} --seeds {packages} --ignore-unknown-seeds --method poisson");
+    let all = folder.run(&detect).succeeds();
+    let truth: BTreeMap<_, _> = rows(&all, HEADER).iter().map(|row| (row[0], row[1])).collect();
+    let seeds: BTreeMap<_, _> = truth.iter().step_by(47).collect();
+    folder.write("s.tsv", String::from_iter(seeds.iter().map(|(u, c)| format!("{u}\t{c}\n"))));
+    let table = folder.run(&format!("detect {graph} --seeds s.tsv")).succeeds();
+    let found = rows(&table, HEADER);
+    let libraries = truth.values().filter(|&&section| section == "libs").count();
+    assert!(members(&table, "libs").len() < 3 * libraries / 2);
+    let is_sure = |row: &&Vec<&str>| (0.8..0.9).contains(&row[2].parse::<f64>().unwrap());
+    let sure: Vec<_> = found.iter().filter(is_sure).collect();
+    let right =
+        sure.iter().filter(|row| truth[row[0]] == row[1]).count() as f64 / sure.len() as f64;
+    assert!(sure.len() > 1000 && right > 0.78, "{right} of {}", sure.len());
+}

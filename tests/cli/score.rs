@@ -35,3 +35,14 @@ fn other_names_for_the_same_communities_agree_fully_but_have_no_accuracy() {
     assert_eq!(measures, "nmi nmi_lfk nmi_max f1");
     assert_close(&values, &[1.0; 4], 1e-12);
 }
+
+#[test]
+fn a_truth_that_labels_few_nodes_draws_a_warning_and_can_be_scored_alone() {
+    let folder =
+        Folder::with(&[("a.txt", "1 p\n2 p\n3 q\n4 q\n5 p\n6 q\n"), ("b.txt", "1 p\n2 p\n3 q\n")]);
+    folder.run("score a.txt b.txt").exits(0, &["3 of the 6 nodes", "--only-labelled"]);
+    let run = folder.run("score a.txt b.txt --only-labelled --report r.json");
+    assert!(!run.stderr.contains("warning"));
+    assert_close(&labelled(&rows(&run.succeeds(), "measure\tvalue")).1, &[1.0; 5], 1e-12);
+    assert_eq!(folder.json("r.json")["nodes"], 3);
+}

@@ -28,6 +28,8 @@ pub struct Affinity<'a> {
     pub(crate) certify: bool,
     pub(crate) control: Control,
     pub(crate) team: Option<&'a dyn Team>,
+    /// How many of each node's largest affinities the paper's method keeps with its result.
+    pub(crate) likeliest: Option<usize>,
     best_effort: bool,
 }
 
@@ -55,6 +57,7 @@ impl<'a> Affinity<'a> {
             certify: false,
             control: Control::default(),
             team: None,
+            likeliest: None,
             best_effort: false,
         }
     }
@@ -162,14 +165,15 @@ impl<'a> Affinity<'a> {
         Ok(Reported { value, report: self.conclude(report)? })
     }
 
-    /// The best labelling that this crate knows: the affinities, refined under a block model. A
-    /// confidence estimates the probability that the membership is true, from how well runs with
-    /// other seeds agree, and from how many hidden seeds come out right.
+    /// The best labelling that this crate knows. The affinities and further scores are weighed by a
+    /// regression on hidden seeds, and a confidence is the probability that the membership is true.
+    /// A seed whose affinities are all zero is an ordinary node, but never gets those communities.
     ///
     /// # Complexity
-    /// The affinities of up to five sets of seeds, the potentials of one (with overlap, of all), and
-    /// some sweeps over the edges. Where those solves would take long the affinities are approximated,
-    /// as [`Report::basis`] tells, and then neither time nor memory grows with the number of communities.
+    /// The affinities of up to five sets of seeds, four of them roughly, and some sweeps over the edges.
+    /// Beyond 128 communities on a large graph they are approximated, as [`Report::basis`] tells, and then
+    /// neither time nor memory grows with the number of communities. Another solver or tolerance, or
+    /// certification, has them solved for all the same, or else ends in [`Error::TooManyToSolve`].
     pub fn refined(&self, model: BlockModel) -> Result<Reported<Cover>> {
         self.refined_from(self.seeds, model)
     }

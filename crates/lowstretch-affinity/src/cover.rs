@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::seeds::strongest;
+use crate::shortlists::{Shortlists, decide};
 use crate::{Error, GRAIN, Result, Seeds};
 
 /// An assignment of each node to any number of communities, each with a confidence.
@@ -12,6 +13,8 @@ pub struct Cover {
     offsets: Vec<usize>,
     communities: Vec<u32>,
     confidences: Vec<f64>,
+    /// Absent where a method weighs only the communities that it gives.
+    pub(crate) likeliest: Option<Shortlists>,
 }
 
 impl Cover {
@@ -48,11 +51,32 @@ impl Cover {
             confidences.push(confidence);
         }
         offsets.resize(nodes + 1, communities.len());
-        Self { community_count, offsets, communities, confidences }
+        Self { community_count, offsets, communities, confidences, likeliest: None }
+    }
+
+    /// Decides each node by its probabilities, which are kept. A seed's are its affinities.
+    pub(crate) fn from_probabilities(mut lists: Shortlists, seeds: &Seeds, overlap: bool) -> Self {
+        for (seed, given) in seeds.iter() {
+            let mut list = lists.list(seed);
+            match strongest(given) {
+                Some(_) => {
+                    list.clear();
+                    let held = given.iter().filter(|own| own.1 > 0.0);
+                    held.for_each(|&(community, affinity)| list.offer(community, affinity as f32));
+                }
+                None => list.retain(|community| !seeds.rules_out(seed, community)),
+            }
+            if !overlap {
+                list.normalise();
+            }
+        }
+        let of = |node: usize| decide(lists.of(node), overlap);
+        let cover = Self::around_seeds(lists.node_count(), seeds, overlap, of);
+        Self { likeliest: Some(lists), ..cover }
     }
 
     /// Gives a seed its own labels, or without `overlap` the strongest, and any other node the
-    /// `(community, confidence)` pairs from `decide`.
+    /// `(community, confidence)` pairs from `decide`. A seed of no community is such a node.
     pub(crate) fn around_seeds(
         nodes: usize,
         seeds: &Seeds,
@@ -60,7 +84,7 @@ impl Cover {
         decide: impl Fn(usize) -> Vec<(u32, f64)> + Sync,
     ) -> Self {
         let of_node = |node: usize| {
-            let mut own = match seeds.given(node) {
+            let mut own = match seeds.given(node).filter(|given| strongest(given).is_some()) {
                 Some(given) if overlap => given.iter().copied().filter(|own| own.1 > 0.0).collect(),
                 Some(given) => strongest(given).into_iter().collect(),
                 None => decide(node),
@@ -90,6 +114,21 @@ impl Cover {
     /// The confidence in each of a node's communities.
     pub fn confidences(&self, node: usize) -> &[f64] {
         &self.confidences[self.offsets[node]..self.offsets[node + 1]]
+    }
+
+    /// A node's likeliest communities with their probabilities, the largest first.
+    ///
+    /// [`refined`](crate::Affinity::refined) keeps up to 16, which sum to 1; with overlap each is the
+    /// probability of one membership. [`poisson`](crate::Affinity::poisson) keeps up to 8. Any other
+    /// cover has only its memberships, with their confidences.
+    pub fn likeliest(&self, node: usize) -> Vec<(u32, f64)> {
+        if let Some(lists) = &self.likeliest {
+            return lists.of(node).iter().map(|own| (own.community, own.value.into())).collect();
+        }
+        let confidences = self.confidences(node).iter().copied();
+        let mut own: Vec<_> = self.of(node).iter().copied().zip(confidences).collect();
+        own.sort_by(|a, b| b.1.total_cmp(&a.1));
+        own
     }
 
     /// Whether any node is in several communities.

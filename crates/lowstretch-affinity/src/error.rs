@@ -30,14 +30,20 @@ pub enum Error {
     TooLarge { nodes: usize, width: usize },
 
     #[error(
+        "{communities} communities are too many to solve for on a graph this large, so the solver, \
+         the tolerance and certification cannot apply; leave them at their defaults"
+    )]
+    TooManyToSolve { communities: usize },
+
+    #[error(
         "not converged: an affinity may be off by {error_bound:.2e}, \
          more than the tolerance of {tolerance:.2e}"
     )]
     NotConverged { error_bound: f64, tolerance: f64 },
 
     #[error(
-        "not converged: the potentials have a relative residual of {residual:.2e}, \
-         more than the tolerance of {tolerance:.2e}"
+        "not converged: a solve ended at {residual:.2e}, \
+         more than its tolerance of {tolerance:.2e}"
     )]
     PotentialsNotConverged { residual: f64, tolerance: f64 },
 

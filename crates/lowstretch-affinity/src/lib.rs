@@ -24,8 +24,11 @@ mod affinity;
 mod classify;
 mod control;
 mod cover;
+#[doc(hidden)]
+pub mod detect;
 mod error;
 pub mod metrics;
+mod model;
 mod partial;
 mod poisson;
 mod refine;
@@ -37,19 +40,23 @@ mod shortlists;
 mod sink;
 mod system;
 mod team;
+mod unseeded;
 mod walk;
 
 pub use affinity::Affinity;
 pub use classify::{Growth, Rule};
 pub use cover::Cover;
 pub use error::{Error, Result};
+pub use model::{BlockModel, Prior};
 pub use partial::{Outsiders, Partial, PartialCover};
-pub use refine::{BlockModel, Hierarchy};
-pub use report::{Basis, Progress, Report, Reported};
+#[doc(hidden)]
+pub use refine::fitting;
+pub use report::{Audited, Basis, Progress, Report, Reported};
 pub use seeding::Seeding;
 pub use seeds::{Choice, Seeds};
 pub use sink::{Columns, Dense, Sink, Top};
 pub use team::Team;
+pub use unseeded::Hierarchy;
 
 /// The fewest nodes that are worth handing to another thread.
 const GRAIN: usize = 1024;

@@ -9,7 +9,7 @@ use std::ops::Range;
 use lowstretch::{Block, Components, Prepared, SddMatrix, Stop};
 use rayon::prelude::*;
 
-use crate::shortlists::{LARGEST, Shortlists};
+use crate::shortlists::{Shortlists, median_of_positive};
 use crate::walk::within;
 use crate::{Affinity, Basis, Columns, Cover, Progress, Report, Result, Seeds};
 
@@ -19,33 +19,26 @@ const RIVALS: usize = 8;
 /// The log-odds that a typical largest potential is worth.
 const SHARPNESS: f32 = 3.0;
 
-/// A graph's Laplacian, prepared for any seeds.
-pub(crate) struct Poisson<'a> {
+/// A bound on potentials, within which they fit an `f32`.
+const LARGEST: f64 = 1e15;
+
+/// A graph's Laplacian, prepared.
+struct Poisson<'a> {
     settings: &'a Affinity<'a>,
     components: &'a Components,
     prepared: Box<dyn Prepared>,
 }
 
 impl<'a> Poisson<'a> {
-    pub(crate) fn new(
-        settings: &'a Affinity,
-        components: &'a Components,
-        communities: usize,
-    ) -> Result<Self> {
+    fn new(settings: &'a Affinity, components: &'a Components, communities: usize) -> Result<Self> {
         let laplacian = SddMatrix::laplacian(settings.graph);
         let setup = settings.control.setup(communities, Progress::default());
         let prepared = settings.solver.prepare_with(&laplacian, &setup)?;
         Ok(Self { settings, components, prepared })
     }
 
-    /// The `width` largest potentials at each node.
-    pub(crate) fn largest(
-        &self,
-        seeds: &Seeds,
-        width: usize,
-        tolerance: f64,
-        report: &mut Report,
-    ) -> Result<Shortlists> {
+    /// The largest potentials at each node.
+    fn largest(&self, seeds: &Seeds, tolerance: f64, report: &mut Report) -> Result<Shortlists> {
         let graph = self.settings.graph;
         let (nodes, communities) = (graph.node_count(), seeds.community_count());
         // Potentials times this do not depend on the unit of the weights, so they fit an `f32`.
@@ -54,7 +47,7 @@ impl<'a> Poisson<'a> {
             true => (u * unit.max(f64::MIN_POSITIVE)).clamp(-LARGEST, LARGEST) as f32,
             false => f32::NEG_INFINITY,
         };
-        let mut best = Shortlists::new(nodes, width.min(communities));
+        let mut best = Shortlists::new(nodes, RIVALS.min(communities));
         for first in (0..communities).step_by(Columns::MAX_WIDTH) {
             let block = first..communities.min(first + Columns::MAX_WIDTH);
             let u = self.potentials(seeds, &block, tolerance, report)?;
@@ -104,7 +97,7 @@ impl<'a> Poisson<'a> {
 }
 
 /// Subtracts from the rows of some weighted nodes their mean on each component, and returns it.
-pub(crate) fn centre(
+fn centre(
     block: &mut Block,
     components: &Components,
     nodes: impl Iterator<Item = (usize, f64)> + Clone,
@@ -125,17 +118,8 @@ pub(crate) fn centre(
     means
 }
 
-/// The median of the values above zero, or 1 if there are none.
-pub(crate) fn median_of_positive(values: impl Iterator<Item = f32>) -> f32 {
-    let mut values: Vec<f32> = values.filter(|&value| value >= f32::MIN_POSITIVE).collect();
-    match values.len() {
-        0 => 1.0,
-        count => *values.select_nth_unstable_by(count / 2, f32::total_cmp).1,
-    }
-}
-
 /// A softmax of each node's potentials, on the scale of the typical node's largest.
-pub(crate) fn to_probabilities(potentials: &mut Shortlists) {
+fn to_probabilities(potentials: &mut Shortlists) {
     let leads = (0..potentials.node_count()).filter_map(|node| potentials.of(node).first());
     let typical = median_of_positive(leads.map(|lead| lead.value));
     potentials.lists().for_each(|mut list| list.softmax(SHARPNESS / typical));
@@ -148,10 +132,10 @@ pub(crate) fn classify(settings: &Affinity) -> Result<(Cover, Report)> {
     let mut report = Report::without_affinities(Basis::Potentials, &components, seeds)?;
     let poisson = Poisson::new(settings, &components, seeds.community_count())?;
 
-    let mut best = poisson.largest(seeds, RIVALS, settings.tolerance, &mut report)?;
+    let mut best = poisson.largest(&seeds.members(), settings.tolerance, &mut report)?;
+    for (seed, _) in seeds.iter() {
+        best.list(seed).retain(|community| !seeds.rules_out(seed, community));
+    }
     to_probabilities(&mut best);
-    let cover = Cover::around_seeds(graph.node_count(), seeds, false, |node| {
-        best.of(node).iter().take(1).map(|lead| (lead.community, lead.value.into())).collect()
-    });
-    Ok((cover, report))
+    Ok((Cover::from_probabilities(best, seeds, false), report))
 }

@@ -1,5 +1,6 @@
 //! How a computation is going, and how it ended.
 
+use std::collections::BTreeMap;
 use std::ops::Deref;
 
 use lowstretch::{Components, Outcome, Status};
@@ -59,8 +60,26 @@ pub struct Report {
     pub held_out: usize,
     /// Those of them whose likeliest community was then one of their own.
     pub held_out_right: usize,
+    /// What came of hiding each of them, the most suspect first. With
+    /// [`BlockModel::audit`](crate::BlockModel::audit) it lists every seed of a community.
+    pub audit: Vec<Audited>,
     /// The first of the rough solves that missed its own tolerance.
     pub(crate) miss: Option<Miss>,
+}
+
+/// What the graph and the other seeds say of a seed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Audited {
+    /// The seed.
+    pub node: usize,
+    /// The community that it was given; of several, the predicted one or else the strongest.
+    pub community: usize,
+    /// Its likeliest community while it was hidden. There is none if it could not be tested, as the
+    /// only seed of its community or of its component.
+    pub predicted: Option<usize>,
+    /// The probability that its own community had then.
+    pub probability: Option<f64>,
 }
 
 /// The relative residual that a rough solve reached, and the one that it was asked for.
@@ -93,6 +112,33 @@ impl Report {
         }
         let Miss { residual, tolerance } = self.miss?;
         Some(Error::PotentialsNotConverged { residual, tolerance })
+    }
+
+    /// The share of the hidden seeds that came out right, if any were hidden.
+    pub fn held_out_accuracy(&self) -> Option<f64> {
+        (self.held_out > 0).then(|| self.held_out_right as f64 / self.held_out as f64)
+    }
+
+    /// The same for each community of which a seed was hidden.
+    pub fn held_out_by_community(&self) -> BTreeMap<usize, f64> {
+        let accuracy = |(community, [right, all]): (usize, [f64; 2])| (community, right / all);
+        self.tests().into_iter().map(accuracy).collect()
+    }
+
+    /// The share of the hidden seeds that always guessing their commonest community gets right.
+    pub fn baseline_accuracy(&self) -> Option<f64> {
+        self.tests().values().map(|[_, all]| all / self.held_out as f64).reduce(f64::max)
+    }
+
+    /// How many of each community's hidden seeds came out right, and how many there were.
+    fn tests(&self) -> BTreeMap<usize, [f64; 2]> {
+        let mut tests = BTreeMap::<usize, [f64; 2]>::new();
+        for seed in self.audit.iter().filter(|seed| seed.predicted.is_some()) {
+            let [right, all] = tests.entry(seed.community).or_default();
+            (*right, *all) =
+                (*right + f64::from(seed.predicted == Some(seed.community)), *all + 1.0);
+        }
+        tests
     }
 
     /// Sets `converged`, once all solves are counted.

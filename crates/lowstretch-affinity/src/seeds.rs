@@ -130,11 +130,32 @@ impl Seeds {
         self.given.get(&node).map(Vec::as_slice)
     }
 
-    /// 1 with a single seed a community, and near 0 with many.
-    pub(crate) fn scarcity(&self) -> f32 {
-        let mut is_seeded = vec![false; self.communities];
-        self.given.values().flatten().for_each(|&(id, a)| is_seeded[id as usize] |= a > 0.0);
-        (is_seeded.iter().filter(|&&own| own).count() as f32 / self.len() as f32).min(1.0)
+    /// The communities that a seed is in, the strongest first.
+    pub(crate) fn ranked(&self, node: usize) -> Vec<u32> {
+        let mut given = self.given(node).unwrap_or_default().to_vec();
+        given.sort_by(|a, b| b.1.total_cmp(&a.1));
+        given.iter().take_while(|own| own.1 > 0.0).map(|own| own.0).collect()
+    }
+
+    /// Each community's sum of affinities, over the seeds that have an edge.
+    pub(crate) fn counts(&self, graph: &Graph) -> Vec<f32> {
+        let mut counts = vec![0.0; self.communities];
+        for (_, given) in self.iter().filter(|&(node, _)| !graph.neighbours(node).is_empty()) {
+            given.iter().for_each(|&(id, affinity)| counts[id as usize] += affinity as f32);
+        }
+        counts
+    }
+
+    /// The seeds that are in some community. The others only say where a node is not.
+    pub(crate) fn members(&self) -> Self {
+        let mut members = self.clone();
+        members.given.retain(|_, given| strongest(given).is_some());
+        members
+    }
+
+    /// Whether a node was given an affinity of zero to a community.
+    pub(crate) fn rules_out(&self, node: usize, community: u32) -> bool {
+        self.given(node).is_some_and(|given| given.contains(&(community, 0.0)))
     }
 
     /// The seeds other than `nodes`.

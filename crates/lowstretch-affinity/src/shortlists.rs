@@ -1,17 +1,16 @@
 //! A few communities for each node, with a number for each: memory that does not grow with k.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use crate::GRAIN;
+use crate::{GRAIN, Seeds};
 
 /// A probability too small to keep.
 pub(crate) const NEGLIGIBLE: f32 = 1e-3;
 
-/// A bound on scores, which leaves room to square them.
-pub(crate) const LARGEST: f64 = 1e15;
-
 /// A community with its score, probability or share.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Entry {
     pub(crate) community: u32,
     pub(crate) value: f32,
@@ -19,21 +18,35 @@ pub(crate) struct Entry {
 
 const VACANT: Entry = Entry { community: u32::MAX, value: f32::NEG_INFINITY };
 
+/// The entries of a cache line.
+const LINE: usize = 8;
+
 /// Up to `width` entries for each node, the largest first.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Shortlists {
     width: usize,
+    /// The entries in use, from the start of a cache line: a list across two would cost two misses.
+    used: Range<usize>,
     entries: Vec<Entry>,
+}
+
+impl PartialEq for Shortlists {
+    fn eq(&self, other: &Self) -> bool {
+        self.entries[self.used.clone()] == other.entries[other.used.clone()]
+    }
 }
 
 impl Shortlists {
     pub(crate) fn new(nodes: usize, width: usize) -> Self {
         let width = width.max(1);
-        Self { width, entries: vec![VACANT; nodes * width] }
+        let vacant = rayon::iter::repeat_n(VACANT, nodes * width + LINE);
+        let entries: Vec<Entry> = vacant.with_min_len(64 * GRAIN).collect();
+        let first = entries.as_ptr().align_offset(LINE * size_of::<Entry>()) % LINE;
+        Self { width, used: first..first + nodes * width, entries }
     }
 
     pub(crate) fn node_count(&self) -> usize {
-        self.entries.len() / self.width
+        self.used.len() / self.width
     }
 
     pub(crate) fn width(&self) -> usize {
@@ -42,13 +55,18 @@ impl Shortlists {
 
     #[inline]
     pub(crate) fn of(&self, node: usize) -> &[Entry] {
-        filled(&self.entries[node * self.width..][..self.width])
+        filled(self.places(node))
+    }
+
+    #[inline]
+    fn places(&self, node: usize) -> &[Entry] {
+        &self.entries[self.used.start + node * self.width..][..self.width]
     }
 
     /// Reads both ends of a node's list, which may lie in two cache lines.
     #[inline]
     pub(crate) fn touch(&self, node: usize) -> u32 {
-        let places = &self.entries[node * self.width..][..self.width];
+        let places = self.places(node);
         places[0].community ^ places[self.width - 1].community
     }
 
@@ -60,7 +78,18 @@ impl Shortlists {
 
     #[inline]
     pub(crate) fn list(&mut self, node: usize) -> Shortlist<'_> {
-        Shortlist(&mut self.entries[node * self.width..][..self.width])
+        Shortlist(&mut self.entries[self.used.start + node * self.width..][..self.width])
+    }
+
+    /// Gives each seed its affinities, scaled down if they sum to more than 1.
+    pub(crate) fn pin(&mut self, seeds: &Seeds) {
+        for (seed, given) in seeds.iter() {
+            let total = given.iter().map(|&(_, affinity)| affinity).sum::<f64>().max(1.0);
+            let shares = given.iter().map(|&(id, affinity)| (id, (affinity / total) as f32));
+            let mut list = self.list(seed);
+            list.clear();
+            shares.filter(|&(_, share)| share > 0.0).for_each(|(id, share)| list.offer(id, share));
+        }
     }
 
     /// Every node's list, in order.
@@ -72,9 +101,24 @@ impl Shortlists {
         &mut self,
         node: usize,
     ) -> impl IndexedParallelIterator<Item = Shortlist<'_>> {
-        let entries = &mut self.entries[node * self.width..];
+        let entries = &mut self.entries[self.used.start + node * self.width..self.used.end];
         entries.par_chunks_mut(self.width).with_min_len(GRAIN / 4).map(Shortlist)
     }
+}
+
+/// The median of the values above zero, or 1 if there are none.
+pub(crate) fn median_of_positive(values: impl Iterator<Item = f32>) -> f32 {
+    let mut values: Vec<f32> = values.filter(|&value| value >= f32::MIN_POSITIVE).collect();
+    match values.len() {
+        0 => 1.0,
+        count => *values.select_nth_unstable_by(count / 2, f32::total_cmp).1,
+    }
+}
+
+/// The likeliest community, and with `overlap` any other that is likelier than not.
+pub(crate) fn decide(list: &[Entry], overlap: bool) -> Vec<(u32, f64)> {
+    let likely = list.iter().take_while(|entry| overlap && entry.value > 0.5).count();
+    list.iter().take(likely.max(1)).map(|entry| (entry.community, entry.value.into())).collect()
 }
 
 #[inline]
@@ -144,6 +188,11 @@ impl Shortlist<'_> {
             let entry = std::mem::replace(&mut self.0[at], VACANT);
             self.raise(at, Entry { value: value(entry), ..entry });
         }
+    }
+
+    /// Drops the communities that `keep` refuses.
+    pub(crate) fn retain(&mut self, keep: impl Fn(u32) -> bool) {
+        self.revalue(|entry| if keep(entry.community) { entry.value } else { VACANT.value });
     }
 
     /// Scales positive values to sum to 1, without the negligible ones.

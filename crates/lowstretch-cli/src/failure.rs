@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::{self, ErrorKind};
 
+use lowstretch_affinity::detect::Message;
+
 pub const EXIT_CODES: &str = "\
 Exit codes:
   0  done, to tolerance
@@ -64,6 +66,17 @@ impl From<lowstretch_io::Error> for Failure {
     }
 }
 
+/// A library's message, with the options that it names spelt as flags.
+pub fn worded(message: &Message) -> String {
+    message.word(|name, value| format!("--{name} {}", value.unwrap_or_default()).trim_end().into())
+}
+
+impl From<Message> for Failure {
+    fn from(refusal: Message) -> Self {
+        Self::Input(worded(&refusal))
+    }
+}
+
 impl From<lowstretch_gen::Error> for Failure {
     fn from(error: lowstretch_gen::Error) -> Self {
         Self::Input(error.to_string())
@@ -94,6 +107,9 @@ impl From<lowstretch_affinity::Error> for Failure {
                 "{nodes} x {width} affinities do not fit in memory; keep a few for \
                  each node with --top, or stream them all into a .npy file"
             )),
+            Error::TooManyToSolve { .. } => {
+                Self::Input(format!("{error}, without --solver, --tol and --certify"))
+            }
             Error::NotConverged { .. } | Error::PotentialsNotConverged { .. } => {
                 Self::NotConverged(error.to_string())
             }

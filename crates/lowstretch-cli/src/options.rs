@@ -39,7 +39,7 @@ pub struct RngSeed {
 pub struct SolverOptions {
     #[arg(long = "solver", value_name = "NAME", default_value = "auto")]
     #[arg(help = choices(lowstretch::solver_names(), "approx-chol:copies=3"))]
-    solver_name: String,
+    pub solver_name: String,
     #[command(flatten)]
     pub rng_seed: RngSeed,
 }

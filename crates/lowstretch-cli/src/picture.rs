@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use lowstretch::Graph;
+use lowstretch_affinity::detect::Plan;
 use lowstretch_affinity::{Cover, Seeds};
 use lowstretch_io::{Names, extension};
 use lowstretch_picture::Picture;
@@ -26,12 +27,18 @@ pub struct Subject<'a> {
     pub seeds: &'a Seeds,
     pub nodes: &'a Names,
     pub communities: &'a Names,
+    /// How it was found.
+    pub plan: Plan,
 }
 
 impl<'a> Subject<'a> {
     pub fn picture(&self) -> Result<Picture<'a>> {
         let of = |node| (self.found.of(node), self.found.confidences(node));
-        Ok(Picture::new(self.graph, self.seeds, self.nodes, self.communities, of)?)
+        let picture = Picture::new(self.graph, self.seeds, self.nodes, self.communities, of)?;
+        Ok(match self.plan.has_probabilities() {
+            true => picture.probabilities(|node| self.found.likeliest(node))?,
+            false => picture,
+        })
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use lowstretch::{Graph, Solver};
+use lowstretch_affinity::detect::Request;
 use lowstretch_affinity::{Affinity, Basis, Error, Report, Seeds, Team};
 use lowstretch_io::{GraphFile, Names};
 
@@ -109,6 +110,14 @@ impl MethodOptions {
         })
     }
 
+    /// A request with these options.
+    pub fn request(&self) -> Request {
+        let mut request = Request { rng_seed: self.solver.rng_seed.value, ..Request::default() };
+        let is_limited = self.max_iterations.is_some();
+        request.solve_with(&self.solver.solver_name, self.tol, self.certify, is_limited);
+        request
+    }
+
     /// Reports how the computation ended, once its result has been written.
     pub fn conclude(&self, context: &Context, report: &Report) -> Result<()> {
         let Report { solver, reason, iterations, error_bound, residual, unreached, .. } = report;
@@ -120,16 +129,21 @@ impl MethodOptions {
             let nodes = counted(*unreached, "node is", "nodes are");
             context.note(format!("{nodes} unreached, with no path to a seed"));
         }
-        if report.held_out > 0 {
-            let accuracy = report.held_out_right as f64 / report.held_out as f64;
+        if let Some((accuracy, baseline)) =
+            report.held_out_accuracy().zip(report.baseline_accuracy())
+        {
             context.report("held_out", report.held_out);
             context.report("held_out_accuracy", accuracy);
-            let (hidden, right) = (report.held_out, report.held_out_right);
-            let hidden = counted(hidden, "seed", "seeds");
-            context.note(format!("with their labels hidden, {right} of {hidden} came out right"));
+            context.report("baseline_accuracy", baseline);
+            let (hidden, right) =
+                (counted(report.held_out, "seed", "seeds"), report.held_out_right);
+            let guessed = (baseline * report.held_out as f64).round();
+            context.note(format!(
+                "with their labels hidden, {right} of {hidden} came out right; \
+                 always guessing the commonest community gets {guessed}"
+            ));
         }
         if report.basis == Basis::LocalAffinities {
-            self.detail(context, "the affinities were approximated locally, so no solver ran");
             return Ok(());
         }
 

@@ -33,6 +33,10 @@ use lowstretch_io::{Appearance, Names};
 use crate::groups::Groups;
 use crate::layout::Disc;
 
+/// The shares that a node's card lists. It shows two decimals.
+const MOST_SHOWN: usize = 5;
+const LEAST_SHOWN: f64 = 0.005;
+
 /// A graph with its communities and seeds, ready to be drawn. The same input gives the same bytes.
 #[derive(Debug)]
 pub struct Picture<'a> {
@@ -41,6 +45,8 @@ pub struct Picture<'a> {
     nodes: &'a Names,
     communities: &'a Names,
     groups: Groups,
+    /// Each node's likeliest communities, if the method weighed more than the affinities.
+    probabilities: Option<Vec<Vec<(u32, f64)>>>,
     discs: OnceLock<Vec<Disc>>,
 }
 
@@ -64,7 +70,31 @@ impl<'a> Picture<'a> {
             given.iter().try_for_each(check)?;
         }
         let groups = Groups::new(nodes.len(), communities.len(), of)?;
-        Ok(Self { graph, seeds, nodes, communities, groups, discs: OnceLock::new() })
+        Ok(Self {
+            graph,
+            seeds,
+            nodes,
+            communities,
+            groups,
+            probabilities: None,
+            discs: OnceLock::new(),
+        })
+    }
+
+    /// Lets the page explain each node by its likeliest communities, as from
+    /// [`Cover::likeliest`](lowstretch_affinity::Cover::likeliest), and not by its affinities.
+    pub fn probabilities(mut self, of: impl Fn(usize) -> Vec<(u32, f64)>) -> Result<Self> {
+        let shown = |node: usize| {
+            let mut own = of(node);
+            own.sort_by(|a, b| b.1.total_cmp(&a.1));
+            own.iter().copied().take_while(|own| own.1 >= LEAST_SHOWN).take(MOST_SHOWN).collect()
+        };
+        let lists: Vec<Vec<_>> = (0..self.nodes.len()).map(shown).collect();
+        let check =
+            |own: &(u32, f64)| check_index("community", own.0 as usize, self.communities.len());
+        lists.iter().flatten().try_for_each(check)?;
+        self.probabilities = Some(lists);
+        Ok(self)
     }
 
     /// The explorer: one HTML page that needs no other file and no network.

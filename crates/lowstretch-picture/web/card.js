@@ -51,6 +51,37 @@ function affinitiesOf(node) {
   return holder;
 }
 
+/** The share of a node's edges, by weight, that lead into each group. */
+function companyOf(node) {
+  const sums = new Map();
+  let total = 0;
+  neighboursOf(node).forEach((other, at) => {
+    const [weight, group] = [network.weights?.[network.offsets[node] + at] ?? 1, network.home[other]];
+    total += weight;
+    if (group !== NONE) sums.set(group, (sums.get(group) ?? 0) + weight);
+  });
+  const shares = [...sums].map(([group, sum]) => [group, sum / total]);
+  return shares.sort((a, b) => b[1] - a[1]).slice(0, MOST_SHARES);
+}
+
+/** What the node's label was decided by. */
+function reasonsFor(node, heading) {
+  if (!network.likeliest) return [heading("Affinities"), affinitiesOf(node)];
+  const [likeliest, company] = [network.likeliest(node), companyOf(node)];
+  const meaning = givenSeeds.has(node)
+    ? "It was a seed, so these follow from its labels."
+    : likeliest.length > 0
+      ? "The probabilities that its label was chosen by."
+      : "No community has a claim on it.";
+  const remark = changed.size > 0 ? `${meaning} Your labels do not count yet.` : meaning;
+  return [
+    heading("Likeliest communities"),
+    element("div", { id: "likeliest" }, ...bars(likeliest), note(remark)),
+    company.length > 0 ? heading("Share of its edges into") : "",
+    element("div", { id: "company" }, ...bars(company)),
+  ];
+}
+
 function neighbourTable(node) {
   const { offsets, weights, heaviest } = network;
   const rows = [...neighboursOf(node)];
@@ -85,8 +116,7 @@ function nodeCard(node) {
     element("div", { id: "memberships" }, ...bars(held)),
     heading(seeds.has(node) ? "A seed. Change its label to" : "Label as"),
     ...labelControls(node),
-    heading("Affinities"),
-    affinitiesOf(node),
+    ...reasonsFor(node, heading),
     heading(
       counted(degree, "neighbour") + (listed < degree ? `, of which the page holds ${listed}` : ""),
     ),

@@ -49,7 +49,8 @@ const folded = (name) =>
 /** The communities to offer: those that start with what was typed, or else the node's likeliest. */
 function choicesFor(node, typed) {
   if (typed === "") {
-    const near = [network.memberships(node), network.affinities?.(node) ?? []].flat();
+    const rivals = (network.likeliest ?? network.affinities)?.(node) ?? [];
+    const near = [network.memberships(node), rivals].flat();
     const added = groups.slice(network.groups.length).map((group) => group.number);
     const around = neighboursOf(node).slice(0, 50);
     const numbers = [

@@ -71,6 +71,10 @@ function networkOf(columns) {
     /** Whether edges were left out to keep the file small. */
     isThinned: columns.edgeGaps.length < summary.edgeCount,
     memberships: sharesOf(memberCounts, memberGroups, memberShares),
+    /** Missing if the method gave no probabilities. */
+    likeliest:
+      columns.likelyCounts &&
+      sharesOf(columns.likelyCounts, columns.likelyGroups, columns.likelyShares),
     /** Missing if they were not solved for. */
     affinities:
       columns.affinityCounts &&

@@ -1,18 +1,18 @@
 //! Affinities and detection.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lowstretch::Solver;
-use lowstretch_affinity::{
-    Affinity, Basis, BlockModel, Growth, Hierarchy, Outsiders, Partial, Reported, Rule, Seeds,
-};
+use lowstretch_affinity::{Affinity, Basis, Hierarchy, Partial, Reported, Seeds, detect};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::cover::Cover;
-use crate::error::Result;
+use crate::error::{Result, worded};
 use crate::graph::{Array, Csr, Graph, Indices, csr};
-use crate::work::{briefly, interruptibly};
+use crate::request::Request;
+use crate::work::interruptibly;
 
 /// A graph, its seeds, and how to solve.
 #[pyclass(frozen, module = "lowstretch._native")]
@@ -24,7 +24,6 @@ pub struct Problem {
     tolerance: f64,
     certify: bool,
     max_iterations: usize,
-    seed: u64,
 }
 
 /// The fields of Python's `Report`.
@@ -39,11 +38,32 @@ pub struct Report {
     approximated: bool,
     components: usize,
     unreached: usize,
+    held_out: usize,
+    held_out_accuracy: Option<f64>,
+    baseline_accuracy: Option<f64>,
+}
+
+/// A seed, its community, and the prediction and the probability if it could be tested.
+type Audited = (usize, usize, Option<usize>, Option<f64>);
+
+/// What `Problem::label` found.
+#[derive(IntoPyObject)]
+pub struct Labelled {
+    cover: Cover,
+    report: Report,
+    by_community: BTreeMap<usize, f64>,
+    audit: Vec<Audited>,
+    /// Whether the audit lists every seed.
+    is_audited: bool,
+    warnings: Vec<String>,
 }
 
 impl From<lowstretch_affinity::Report> for Report {
     fn from(report: lowstretch_affinity::Report) -> Self {
         Self {
+            held_out: report.held_out,
+            held_out_accuracy: report.held_out_accuracy(),
+            baseline_accuracy: report.baseline_accuracy(),
             approximated: report.basis == Basis::LocalAffinities,
             solver: report.solver,
             solver_spec: report.solver_spec,
@@ -96,7 +116,7 @@ impl Problem {
         }
         let (graph, solver) = (graph.0.clone(), lowstretch::solver_named(solver, seed)?.into());
         let (seeds, max_iterations) = (Arc::new(seeds), usize::MAX);
-        Ok(Self { graph, seeds, solver, tolerance, certify, max_iterations, seed })
+        Ok(Self { graph, seeds, solver, tolerance, certify, max_iterations })
     }
 
     /// The same problem, with a limit on the iterations of each solve.
@@ -115,16 +135,32 @@ impl Problem {
         Ok((csr(py, self.graph.node_count(), |node| top.of(node)), report))
     }
 
-    fn harmonic(&self, py: Python<'_>, overlap: bool, rounds: usize) -> Result<(Cover, Report)> {
-        let rule = if overlap { Rule::Gap } else { Rule::Largest };
-        let (found, report) = self.run(py, move |a| a.iterate(rule, rounds, Growth::default()))?;
-        Ok((found.into(), report))
+    /// The warnings that need no result.
+    fn warnings(&self, request: &Request) -> Vec<String> {
+        request.0.warnings(&self.seeds).iter().map(worded).collect()
     }
 
-    fn refined(&self, py: Python<'_>, overlap: bool) -> Result<(Cover, Report)> {
-        let model = BlockModel::default().overlap(overlap).rng_seed(self.seed);
-        let (found, report) = self.run(py, move |affinity| affinity.refined(model))?;
-        Ok((found.into(), report))
+    fn label(&self, py: Python<'_>, request: &Request, audit: bool) -> Result<Labelled> {
+        let (problem, request) = (self.clone(), detect::Request { audit, ..request.0.clone() });
+        interruptibly(py, move |abandoned| {
+            let (abandoned, Self { graph, seeds, .. }) = (abandoned.clone(), &problem);
+            let found =
+                request.label(problem.affinity().on_progress(move |_| abandoned.verdict()))?;
+            let warnings =
+                detect::Request::doubts(graph, seeds, &found)?.iter().map(worded).collect();
+            let Reported { value, report, .. } = found;
+            let rows =
+                report.audit.iter().map(|s| (s.node, s.community, s.predicted, s.probability));
+            let members = seeds.iter().filter(|seed| seed.1.iter().any(|own| own.1 > 0.0));
+            Ok(Labelled {
+                cover: value.into(),
+                by_community: report.held_out_by_community(),
+                audit: rows.collect(),
+                is_audited: report.audit.len() == members.count(),
+                report: report.into(),
+                warnings,
+            })
+        })
     }
 
     fn partial(&self, py: Python<'_>, overlap: bool) -> Result<Cover> {
@@ -134,25 +170,14 @@ impl Problem {
             Ok(partial.detect_with(&graph, &seeds, |_| abandoned.verdict())?.cover.into())
         })
     }
-
-    /// A warning, if many nodes seem to belong to none of the communities that they were given.
-    fn outsiders(&self, py: Python<'_>, found: &Cover) -> Result<Option<String>> {
-        let sign = briefly(py, || Ok(Outsiders::suspect(&self.graph, &self.seeds, &found.0)?))?;
-        Ok(sign.map(|sign| sign.to_string()))
-    }
-
-    fn poisson(&self, py: Python<'_>) -> Result<(Cover, Report)> {
-        let (found, report) = self.run(py, |affinity| affinity.poisson())?;
-        Ok((found.into(), report))
-    }
 }
 
 /// The levels, which of them is the default, and a warning if they may be chance.
 type Levels = (Vec<Cover>, usize, Option<&'static str>);
 
 #[pyfunction]
-pub fn discover(py: Python<'_>, graph: &Graph, overlap: bool, seed: u64) -> Result<Levels> {
-    let (graph, model) = (graph.0.clone(), BlockModel::default().overlap(overlap).rng_seed(seed));
+pub fn discover(py: Python<'_>, graph: &Graph, request: &Request) -> Result<Levels> {
+    let (graph, model) = (graph.0.clone(), request.0.model());
     interruptibly(py, move |abandoned| {
         let hierarchy = model.hierarchy_with(&graph, |_| abandoned.verdict())?;
         let levels =

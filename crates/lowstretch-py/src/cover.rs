@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use lowstretch_affinity::detect::{Comparison, Verdict};
 use lowstretch_affinity::{Choice, Seeds, metrics};
 use lowstretch_gen::Lfr;
 use pyo3::prelude::*;
 
-use crate::error::Result;
-use crate::graph::{Csr, Graph, Indices, csr};
+use crate::error::{Result, worded};
+use crate::graph::{Csr, Graph, Indices, Triple, csr};
 use crate::work::{briefly, interruptibly};
 
 #[pyclass(frozen, module = "lowstretch._native")]
@@ -44,17 +45,9 @@ impl Cover {
         })
     }
 
-    fn agreement(&self, py: Python<'_>, truth: &Self) -> Result<(Option<f64>, f64, f64, f64)> {
-        let (found, truth) = (self.0.clone(), truth.0.clone());
-        let scores = interruptibly(py, move |_| Ok(metrics::score(&found, &truth)?))?;
-        Ok((scores.nmi, scores.nmi_lfk, scores.nmi_max, scores.f1))
-    }
-
-    /// The share of the nodes in `truth`, other than `seeds`, whose community is a true one.
-    fn accuracy(&self, py: Python<'_>, truth: &Self, seeds: Vec<usize>) -> Result<Option<f64>> {
-        briefly(py, || {
-            let seeds = Seeds::from_labels(1, seeds.into_iter().map(|node| (node, 0)))?;
-            Ok(metrics::accuracy(&self.0, &truth.0, &seeds)?)
+    fn probabilities<'py>(&self, py: Python<'py>) -> Csr<'py> {
+        csr(py, self.0.node_count(), |node| {
+            self.0.likeliest(node).into_iter().map(|(community, p)| (community as usize, p))
         })
     }
 
@@ -77,6 +70,31 @@ impl Cover {
             Ok(seeds.iter().map(|(node, _)| node).collect())
         })
     }
+}
+
+/// The fields of Python's `Scores`.
+type Scores = (Option<f64>, f64, f64, f64, Option<f64>);
+
+/// The scores of `found`, and a warning if they may mislead. Each side holds nodes, communities and affinities.
+#[pyfunction]
+pub fn compare(
+    py: Python<'_>,
+    found: Triple<'_>,
+    truth: Triple<'_>,
+    seeds: Vec<usize>,
+    nodes: usize,
+    only_labelled: bool,
+) -> Result<(Scores, Option<String>)> {
+    let entries = |(nodes, communities, affinities): Triple| -> Result<Vec<_>> {
+        let pairs = nodes.to_vec(py)?.into_iter().zip(communities.to_vec(py)?);
+        Ok(pairs.zip(affinities.as_slice()?).map(|((node, id), &a)| (node, id, a)).collect())
+    };
+    let (found, truth) = (entries(found)?, entries(truth)?);
+    let comparison = Comparison { found, truth, seeds, nodes, only_labelled };
+    let Verdict { scores, accuracy, warning, .. } =
+        interruptibly(py, move |_| Ok(comparison.judge(None)?))?;
+    let scores = (scores.nmi, scores.nmi_lfk, scores.nmi_max, scores.f1, accuracy);
+    Ok((scores, warning.as_ref().map(worded)))
 }
 
 #[pyfunction]

@@ -1,5 +1,6 @@
 //! The Python exception for each error of the libraries.
 
+use lowstretch_affinity::detect::Message;
 use pyo3::PyErr;
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
 
@@ -87,6 +88,18 @@ impl From<lowstretch_affinity::Error> for Failure {
             _ => Self::value(error),
         }
     }
+}
+
+/// A library's message, with the options that it names spelt as arguments.
+pub fn worded(message: &Message) -> String {
+    message.word(|name, value| {
+        let name = name.replace('-', "_");
+        match value {
+            None => format!("`{name}`"),
+            Some("") => format!("{name}=True"),
+            Some(value) => format!("{name}=\"{value}\""),
+        }
+    })
 }
 
 impl From<lowstretch_gen::Error> for Failure {

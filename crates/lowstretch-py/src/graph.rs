@@ -109,3 +109,6 @@ fn ascends(offsets: &[usize], neighbours: &[u32]) -> bool {
         neighbours.get(ends[0]..ends[1]).is_some_and(|row| row.is_sorted_by(|a, b| a < b))
     })
 }
+
+/// Two arrays of indices, and one of values.
+pub type Triple<'py> = (Indices<'py>, Indices<'py>, numpy::PyReadonlyArray1<'py, f64>);

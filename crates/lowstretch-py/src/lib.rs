@@ -12,6 +12,7 @@ mod jobs;
 mod matrix;
 mod page;
 mod reading;
+mod request;
 mod seeding;
 mod solve;
 mod structure;
@@ -24,7 +25,7 @@ mod _native {
     #[pymodule_export]
     use crate::communities::{Problem, discover};
     #[pymodule_export]
-    use crate::cover::{Cover, lfr};
+    use crate::cover::{Cover, compare, lfr};
     #[pymodule_export]
     use crate::error::NotConvergedError;
     #[pymodule_export]
@@ -37,6 +38,8 @@ mod _native {
     use crate::page::page;
     #[pymodule_export]
     use crate::reading::{NodeNames, Reader, read_matrix, read_memberships, stand_for_none};
+    #[pymodule_export]
+    use crate::request::Request;
     #[pymodule_export]
     use crate::seeding::Seeding;
     #[pymodule_export]

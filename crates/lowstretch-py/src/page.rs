@@ -2,17 +2,14 @@
 
 use lowstretch_affinity::Seeds;
 use lowstretch_picture::Picture;
-use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use crate::error::{Failure, Result};
-use crate::graph::{Graph, Indices};
+use crate::graph::{Graph, Triple};
 use crate::reading::NodeNames;
 use crate::work::interruptibly;
 
-type Triple<'py> = (Indices<'py>, Indices<'py>, PyReadonlyArray1<'py, f64>);
-
-/// `seeds` holds nodes, communities and affinities, and `found` the confidences in compressed rows.
+/// `seeds` holds nodes, communities and affinities, and the other two are compressed rows.
 #[pyfunction]
 pub fn page(
     py: Python<'_>,
@@ -21,6 +18,7 @@ pub fn page(
     communities: &NodeNames,
     seeds: Triple<'_>,
     found: Triple<'_>,
+    probabilities: Option<Triple<'_>>,
 ) -> Result<String> {
     let (graph, nodes, communities) = (graph.0.clone(), nodes.0.clone(), communities.0.clone());
     let pairs = seeds.0.to_vec(py)?.into_iter().zip(seeds.1.to_vec(py)?);
@@ -28,15 +26,40 @@ pub fn page(
     for ((node, community), &affinity) in pairs.zip(seeds.2.as_slice()?) {
         given.set(node, community, affinity)?;
     }
-    let (offsets, ids) = (found.0.to_vec::<usize>(py)?, found.1.to_vec::<u32>(py)?);
-    let confidences = found.2.as_slice()?.to_vec();
-    let held = ids.len().min(confidences.len());
-    if offsets.len() != nodes.len() + 1 || !offsets.is_sorted() || offsets[nodes.len()] > held {
-        return Err(Failure::value("the confidences need one row for each node"));
-    }
+    let rows = |triple| Rows::new(py, triple, nodes.len());
+    let (found, probabilities) = (rows(found)?, probabilities.map(rows).transpose()?);
     interruptibly(py, move |_| {
-        let row = |node: usize| offsets[node]..offsets[node + 1];
-        let of = |node| (&ids[row(node)], &confidences[row(node)]);
-        Ok(Picture::new(&graph, &given, &nodes, &communities, of)?.page()?)
+        let mut picture =
+            Picture::new(&graph, &given, &nodes, &communities, |node| found.of(node))?;
+        if let Some(rows) = &probabilities {
+            picture = picture.probabilities(|node| {
+                let (ids, values) = rows.of(node);
+                ids.iter().copied().zip(values.iter().copied()).collect()
+            })?;
+        }
+        Ok(picture.page()?)
     })
+}
+
+struct Rows {
+    offsets: Vec<usize>,
+    ids: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl Rows {
+    fn new(py: Python<'_>, (offsets, ids, values): Triple<'_>, nodes: usize) -> Result<Self> {
+        let (offsets, ids) = (offsets.to_vec::<usize>(py)?, ids.to_vec::<u32>(py)?);
+        let values = values.as_slice()?.to_vec();
+        let held = ids.len().min(values.len());
+        if offsets.len() != nodes + 1 || !offsets.is_sorted() || offsets[nodes] > held {
+            return Err(Failure::value("the confidences need one row for each node"));
+        }
+        Ok(Self { offsets, ids, values })
+    }
+
+    fn of(&self, node: usize) -> (&[u32], &[f64]) {
+        let row = self.offsets[node]..self.offsets[node + 1];
+        (&self.ids[row.clone()], &self.values[row])
+    }
 }

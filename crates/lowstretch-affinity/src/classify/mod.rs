@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 pub use growth::Growth;
 
+use crate::shortlists::Shortlists;
 use crate::system::System;
 use crate::team::{self, Link, Summary};
 use crate::{Affinity, Columns, Cover, Error, GRAIN, Report, Result, Sink, Team, Top};
@@ -47,13 +48,15 @@ pub(crate) fn iterate(
     loop {
         rounds_left -= 1;
         let mut system = System::new(settings, &seeds, tolerance, report)?;
-        let top = (rule == Rule::Gap || rounds_left > 0).then(|| Top::new(nodes, kept));
+        let needed = (rule == Rule::Gap || rounds_left > 0).then_some(kept);
+        let wanted = settings.likeliest.map(|count| count.min(communities));
+        let top = needed.max(wanted).map(|count| Top::new(nodes, count));
         let mut survey =
             Survey { tie, extremes: vec![Extremes::NONE; nodes], top: top.transpose()? };
         system.summarise(team, start.as_ref(), &mut survey)?;
 
         let Survey { extremes, top, .. } = survey;
-        let cover = match (rule, &top) {
+        let mut cover = match (rule, &top) {
             (Rule::Gap, Some(top)) => {
                 gap::classify(&mut system, team, start.as_ref(), top, &extremes, tie)?
             }
@@ -62,10 +65,20 @@ pub(crate) fn iterate(
         report = system.report;
         if rounds_left == 0 || !growth.promote(&mut seeds, leaders(&extremes), &cover)? {
             team::pool(team, &mut report);
+            cover.likeliest = top.zip(wanted).map(|(top, count)| shortlists(&top, nodes, count));
             return Ok((cover, report));
         }
         start = top;
     }
+}
+
+fn shortlists(top: &Top, nodes: usize, width: usize) -> Shortlists {
+    let mut lists = Shortlists::new(nodes, width);
+    lists.lists().enumerate().for_each(|(node, mut list)| {
+        top.of(node)
+            .for_each(|(community, affinity)| list.offer(community as u32, affinity as f32));
+    });
+    lists
 }
 
 /// A node's largest and least affinity.

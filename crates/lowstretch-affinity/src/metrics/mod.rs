@@ -49,6 +49,17 @@ pub fn score(found: &Cover, truth: &Cover) -> Result<Scores> {
     Ok(Scores { nmi, nmi_lfk, nmi_max, f1 })
 }
 
+/// Like [`score`], on only the nodes that have a true community, for a truth that labels only some.
+pub fn score_labelled(found: &Cover, truth: &Cover) -> Result<Scores> {
+    Error::check_nodes("found cover", truth.node_count(), found.node_count())?;
+    let nodes: Vec<_> = (0..truth.node_count()).filter(|&u| !truth.of(u).is_empty()).collect();
+    let on_those = |cover: &Cover| {
+        let of = |(at, &node): (u32, &usize)| cover.of(node).iter().map(move |&id| (at, id, 1.0));
+        Cover::from_sorted(nodes.len(), cover.community_count(), (0..).zip(&nodes).flat_map(of))
+    };
+    score(&on_those(found), &on_those(truth))
+}
+
 /// The share of nodes whose most confident community, the first among equals, is a true one. Both
 /// covers must number the communities alike. Seeds and nodes without a true community do not count,
 /// and if that leaves no node there is no accuracy.

@@ -91,7 +91,7 @@ impl Partial {
         seeds: &Seeds,
         callback: impl Fn(Progress) -> ControlFlow<()> + Sync,
     ) -> Result<PartialCover> {
-        let starts = seeds_by_community(graph, seeds)?;
+        let (starts, members) = (seeds_by_community(graph, seeds)?, seeds.members());
         let volumes = volumes(graph);
         let finished = AtomicUsize::new(0);
         let heartbeat = || {
@@ -99,7 +99,7 @@ impl Partial {
             callback(progress).continue_value().ok_or(Error::Cancelled)
         };
         let search = |own: &Vec<(usize, f64)>| {
-            let found = grow(Region::new(graph, &volumes, own), own.len(), seeds, &heartbeat);
+            let found = grow(Region::new(graph, &volumes, own), own.len(), &members, &heartbeat);
             finished.fetch_add(1, Relaxed);
             found
         };
@@ -112,7 +112,8 @@ impl Partial {
         claims.sort_unstable_by_key(|&(node, id, _)| (node, id));
         let cover = Cover::around_seeds(graph.node_count(), seeds, self.overlap, |node| {
             let own = &claims[claims.partition_point(|claim| claim.0 < node)..];
-            self.decide(own.iter().take_while(|claim| claim.0 == node).map(|&(_, id, o)| (id, o)))
+            let own = own.iter().take_while(|claim| claim.0 == node).map(|&(_, id, o)| (id, o));
+            self.decide(own.filter(|&(id, _)| !seeds.rules_out(node, id)))
         });
         Ok(PartialCover { cover, operations: communities.iter().map(|own| own.operations).sum() })
     }

@@ -1,62 +1,40 @@
-//! Refinement: from affinities to communities, with a confidence for each.
+//! The default method: several scores for each node and community, weighed by one regression.
 //!
-//! 1. Guess each node's likeliest communities, from solves ([`start`]) or locally ([`local`]).
-//! 2. Infer the posterior of the block model ([`model`]) from there ([`run`]).
-//! 3. Do both again with other seeds ([`trials`]). They show how far to trust the posterior and
-//!    the guesses ([`blend`]), and how much of the result is right ([`confidence`]).
+//! 1. Solve for the affinities, with all seeds and with some hidden ([`solved`]).
+//! 2. Derive the other scores from them: of an embedding, of the block model, and of a node's
+//!    neighbours ([`scores`]).
+//! 3. Weigh them by a regression on the hidden seeds ([`weigh`]), whose prior ([`fitted`]) serves where
+//!    those are few, and allow for the communities' sizes ([`sizes`]).
 
-mod blend;
-mod cholesky;
-mod confidence;
-mod discover;
+mod affinities;
+mod audit;
 mod embedding;
-mod evenness;
-mod inference;
-mod local;
-mod louvain;
-mod mean_field;
-mod model;
-mod network;
-mod odds;
-mod overlap;
-mod run;
-mod self_training;
-mod start;
-mod state;
-mod tally;
-mod trials;
+mod features;
+mod fitted;
+mod folds;
+mod minimise;
+mod problem;
+mod scores;
+mod sizes;
+mod solved;
+mod weigh;
 
 use rayon::prelude::*;
 
-use crate::{Affinity, Basis, Cover, Progress, Report, Result, Seeds};
-use blend::{Blend, decide};
-use confidence::Calibration;
-pub use discover::Hierarchy;
-use network::Network;
-use run::Runner;
+use crate::shortlists::{Shortlist, Shortlists};
+use crate::{Affinity, Basis, BlockModel, Cover, Report, Result, Seeds};
+use features::{Evidence, REST};
+use solved::Solved;
 
-/// A degree-corrected block model, whose parameters are learned from the graph.
-///
-/// Pass it to [`Affinity::refined`], or let it [`discover`](Self::discover) communities alone.
-#[derive(Clone, Copy, Debug, Default)]
-#[must_use]
-pub struct BlockModel {
-    overlap: bool,
-    rng_seed: u64,
-}
-
-impl BlockModel {
-    /// Lets a node belong to several communities.
-    pub fn overlap(mut self, overlap: bool) -> Self {
-        self.overlap = overlap;
-        self
-    }
-
-    /// Sets the seed of the random choices.
-    pub fn rng_seed(mut self, rng_seed: u64) -> Self {
-        self.rng_seed = rng_seed;
-        self
-    }
+/// What the program that fits the prior needs. None of it is a promise.
+pub mod fitting {
+    pub use super::features::{
+        Context, Evidence, Fitted, REST, SCORES, Score, Scores, Stage, weighted,
+    };
+    pub use super::fitted::FITTED;
+    pub use super::sizes::Sample;
+    pub use super::solved::Solved;
+    pub use super::weigh::{Example, loss, to_probabilities};
 }
 
 pub(crate) fn refine(
@@ -64,30 +42,38 @@ pub(crate) fn refine(
     seeds: &Seeds,
     model: BlockModel,
 ) -> Result<(Cover, Report)> {
-    let Affinity { graph, tolerance, .. } = *settings;
-    let components = graph.components();
-    let mut report = Report::without_affinities(Basis::LocalAffinities, &components, seeds)?;
-    let solved = Progress { solved: seeds.community_count(), ..Progress::default() };
-    let heartbeat = || settings.control.announce(solved);
-    let network = Network::new(graph, &heartbeat);
-    let mut runner = Runner::new(settings, seeds, model, &network, &components);
-    let opinions = runner.run(&mut report)?;
+    let nodes = settings.graph.node_count();
+    if seeds.members().is_empty() {
+        let report =
+            Report::without_affinities(Basis::Affinities, &settings.graph.components(), seeds)?;
+        let cover = Cover::from_sorted(nodes, seeds.community_count(), []);
+        return Ok((cover, Report { error_bound: 0.0, ..report }));
+    }
+    let solved = Solved::new(settings, seeds, model)?;
+    let (run, sample, spare) = solved.run(&fitted::FITTED)?;
+    let (weights, offsets) = sample.fit(&fitted::FITTED);
+    let report = audit::audit(&solved, &sample, &spare);
 
-    let plans = trials::plan(seeds, &opinions.posterior, model.rng_seed)?.into_par_iter();
-    let at_a_time = if network.is_small() { 1 } else { usize::MAX };
-    let trials = plans.with_min_len(at_a_time).map(|plan| runner.trial(plan));
-    let trials: Vec<_> = trials.collect::<Result<_>>()?;
-    trials.iter().for_each(|trial| report.include(&trial.report, tolerance));
-    let hidden: Vec<_> = trials.iter().flat_map(|trial| &trial.hidden).collect();
-
-    let blend = Blend::expected(&network, &opinions).fit(&hidden);
-    report.held_out = hidden.len();
-    report.held_out_right = hidden.iter().filter(|seed| blend.is_right(seed)).count();
-    let calibration = Calibration::new(seeds, &opinions, &blend, &trials);
-    let cover = Cover::around_seeds(graph.node_count(), seeds, model.overlap, |node| {
-        let mut own = decide(blend.weigh(&opinions.on(node)), model.overlap);
-        calibration.apply(node, &mut own);
-        own
+    let width = solved.problem.width.max(8);
+    let mut likeliest = Shortlists::new(nodes, width.min(seeds.community_count()));
+    let lists = likeliest.lists().enumerate();
+    lists.for_each_init(<(Evidence, Vec<f32>)>::default, |(evidence, p), (node, mut list)| {
+        run.describe(node, evidence);
+        weights.probabilities(evidence, &offsets, p);
+        let listed = evidence.choices.iter().zip(&*p).filter(|own| own.0.community != REST);
+        listed.for_each(|(choice, &p)| list.offer(choice.community, p));
+        if !model.overlap {
+            fill(&mut list);
+        }
     });
-    Ok((cover, report))
+    Ok((Cover::from_probabilities(likeliest, seeds, model.overlap), report))
+}
+
+/// Shares the probability of all that is not listed among the leader's rivals, without changing their order.
+fn fill(list: &mut Shortlist) {
+    let values = list.entries().iter().map(|entry| entry.value);
+    let (lead, total) = (values.clone().fold(0.0, f32::max), values.sum::<f32>());
+    let room = lead * list.entries().len() as f32 - total;
+    let step = ((1.0 - total) / room.max(f32::MIN_POSITIVE)).clamp(0.0, 0.9);
+    list.map(|p| p + step * (lead - p));
 }

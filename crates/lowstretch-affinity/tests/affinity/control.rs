@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, Mutex};
 
 use lowstretch::{
-    Block, ColumnOutcome, Graph, Jacobi, Norm, Outcome, Prepared, SddMatrix, Solver, Status, Stop,
+    Block, ColumnOutcome, Graph, Jacobi, Outcome, Prepared, SddMatrix, Solver, Status, Stop,
 };
 use lowstretch_affinity::{Affinity, BlockModel, Columns, Error, Report, Rule, Seeds, Sink};
 
@@ -157,7 +157,7 @@ fn an_iteration_limit_is_a_missed_tolerance_for_every_method() {
     }
 }
 
-/// Solves the affinities, and makes no step towards any potential.
+/// Makes no step where it is asked for little, as in the solves of the folds.
 struct Choosy;
 
 impl Solver for Choosy {
@@ -174,7 +174,7 @@ impl Solver for Choosy {
                 x: &mut Block,
                 stop: &Stop,
             ) -> lowstretch::Result<Outcome> {
-                let limit = if stop.norm() == Norm::Residual { 0 } else { usize::MAX };
+                let limit = if (1e-6..0.05).contains(&stop.tol()) { 0 } else { usize::MAX };
                 self.0.solve_block(b, x, &stop.clone().max_iterations(limit))
             }
         }
@@ -184,7 +184,8 @@ impl Solver for Choosy {
 
 #[test]
 fn a_refinement_tells_of_a_rough_solve_that_failed() {
-    let (graph, seeds) = (path(50), ends(50));
+    let seeds = Seeds::from_labels(2, [(0, 0), (9, 0), (40, 1), (49, 1)]).unwrap();
+    let graph = path(50);
     let problem = Affinity::new(&graph, &seeds).solver(Choosy);
     let failure = problem.refined(BlockModel::default());
     assert!(matches!(failure, Err(Error::PotentialsNotConverged { .. })), "{failure:?}");

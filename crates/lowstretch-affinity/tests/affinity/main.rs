@@ -3,7 +3,9 @@
 mod cases;
 mod classification;
 mod control;
+mod evidence;
 mod hierarchy;
+mod invariance;
 mod metrics;
 mod partial;
 mod properties;

@@ -2,9 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use lowstretch::Graph;
+use lowstretch::{Cmg, Graph};
 use lowstretch_affinity::metrics::{self, accuracy};
-use lowstretch_affinity::{Affinity, Basis, BlockModel, Choice, Cover, Error, Rule, Seeds};
+use lowstretch_affinity::{
+    Affinity, Basis, BlockModel, Choice, Cover, Error, Progress, Rule, Seeds,
+};
 use lowstretch_gen::Lfr;
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
@@ -12,7 +14,7 @@ use rand_xoshiro::SplitMix64;
 
 use crate::{config, ends, path};
 
-fn planted(model: Lfr, fraction: f64) -> (Graph, Cover, Seeds) {
+pub fn planted(model: Lfr, fraction: f64) -> (Graph, Cover, Seeds) {
     let planted = model.generate(7).unwrap();
     let (graph, communities) = (planted.graph().clone(), planted.communities().len());
     let truth = Cover::from_memberships(graph.node_count(), communities, planted.memberships());
@@ -21,7 +23,7 @@ fn planted(model: Lfr, fraction: f64) -> (Graph, Cover, Seeds) {
     (graph, truth, seeds)
 }
 
-fn grid(side: usize) -> Graph {
+pub fn grid(side: usize) -> Graph {
     let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
     let down = (side..side * side).map(|node| (node - side, node));
     Graph::from_edges(side * side, across.chain(down)).unwrap()
@@ -31,7 +33,7 @@ fn nmi(found: &Cover, truth: &Cover) -> f64 {
     metrics::score(found, truth).unwrap().nmi_lfk
 }
 
-fn refine(graph: &Graph, seeds: &Seeds, overlap: bool) -> Cover {
+pub fn refine(graph: &Graph, seeds: &Seeds, overlap: bool) -> Cover {
     Affinity::new(graph, seeds).refined(BlockModel::default().overlap(overlap)).unwrap().value
 }
 
@@ -121,6 +123,74 @@ fn many_communities_are_approximated_locally_and_alike_on_any_threads() {
     assert_eq!(one.report.basis, Basis::LocalAffinities);
     assert!(accuracy(&one, &truth, &seeds).unwrap().unwrap() > 0.995);
     assert!(one.value == three.value);
+}
+
+#[test]
+fn a_wish_about_the_solves_is_met_or_refused() {
+    let (graph, labels) = (path(2000), [(0, 9), (1999, 5)]);
+    let basis = |communities: usize, wish: fn(Affinity) -> Affinity| {
+        let seeds = Seeds::from_labels(communities, labels).unwrap();
+        let stop = |at: Progress| {
+            if at.solved == 16 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let found =
+            wish(Affinity::new(&graph, &seeds).on_progress(stop)).refined(BlockModel::default());
+        found.map(|found| found.report.basis)
+    };
+    assert_eq!(basis(20_000, |plain| plain).unwrap(), Basis::LocalAffinities);
+    let wishes: [fn(Affinity) -> Affinity; 3] =
+        [|a| a.certify(true), |a| a.tol(1e-10), |a| a.solver(Cmg::default())];
+    for wish in wishes {
+        // It is cancelled after the first block of solves.
+        assert!(matches!(basis(20_000, wish), Err(Error::Cancelled)));
+        assert!(matches!(basis(5_000_000, wish), Err(Error::TooManyToSolve { .. })));
+    }
+}
+
+#[test]
+fn the_approximation_labels_about_as_well_as_the_solves() {
+    let model = Lfr::new(3000).mixing(0.4).mean_degree(6.0).min_community(100).max_community(400);
+    let (graph, truth, seeds) = planted(model, 0.03);
+    let mut padded = seeds.clone();
+    (0..10_000).for_each(|_| drop(padded.add_community()));
+    let [solved, local] = [&seeds, &padded].map(|seeds| {
+        let found = Affinity::new(&graph, seeds).refined(BlockModel::default()).unwrap();
+        (found.report.basis, accuracy(&found, &truth, seeds).unwrap().unwrap())
+    });
+    assert_eq!((solved.0, local.0), (Basis::Affinities, Basis::LocalAffinities));
+    assert!(solved.1 > 0.7 && local.1 > solved.1 - 0.02, "{solved:?}, {local:?}");
+}
+
+#[test]
+fn a_complete_graph_is_divided_by_its_weights() {
+    for (nodes, half, weak) in [(20, 10, 0.7), (20, 8, 0.7), (30, 15, 0.8), (50, 20, 0.5)] {
+        let weight = |u: usize, v: usize| if (u < half) == (v < half) { 0.9 } else { weak };
+        let edges = (0..nodes).flat_map(|u| (0..u).map(move |v| (u, v, weight(u, v))));
+        let found = refine(&Graph::from_weighted_edges(nodes, edges).unwrap(), &ends(nodes), false);
+        assert!(
+            (0..nodes).all(|node| found.of(node) == [u32::from(node >= half)]),
+            "{:?}",
+            found.sizes()
+        );
+    }
+}
+
+#[test]
+fn an_affinity_of_zero_rules_a_community_out() {
+    let (graph, mut seeds) = (path(9), ends(9));
+    seeds.set(2, 0, 0.0).unwrap();
+    let problem = Affinity::new(&graph, &seeds);
+    for found in [
+        refine(&graph, &seeds, false),
+        refine(&graph, &seeds, true),
+        problem.poisson().unwrap().value,
+    ] {
+        assert_eq!([1, 2, 3].map(|node| found.of(node)), [[0], [1], [0]]);
+    }
+    assert!(problem.harmonic(Rule::Largest).unwrap().of(2).is_empty());
+    drop(problem);
+    seeds.set(2, 1, 0.0).unwrap();
+    assert!(refine(&graph, &seeds, false).of(2).is_empty());
 }
 
 #[test]

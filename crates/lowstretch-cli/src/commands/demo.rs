@@ -1,6 +1,6 @@
 //! `lowstretch demo`: generates a graph, labels a few nodes, finds the communities and scores them.
 
-use lowstretch_affinity::metrics::{accuracy, modularity};
+use lowstretch_affinity::metrics::{self, accuracy, modularity};
 use lowstretch_affinity::{Choice, Cover, Seeds};
 use lowstretch_gen::Lfr;
 use lowstretch_io::Names;
@@ -57,14 +57,16 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         ));
 
         let affinity = method.affinity(context, solver, graph, &seeds);
-        let found = detection.detect(affinity, truth.overlaps(), rng_seed)?;
-        let mut scores = Scores::of(&found, &truth)?;
+        let request = detection.request(&method, truth.overlaps());
+        let plan = request.plan()?;
+        let found = request.label(affinity)?;
+        let mut scores = Scores::of(metrics::score(&found, &truth)?);
         scores.add("accuracy", accuracy(&found, &truth, &seeds)?);
         scores.add("modularity", modularity(graph, &found)?);
         if let Some(plot) = plot {
             let (nodes, communities) =
                 (&Names::consecutive(0, nodes), &Names::consecutive(0, communities));
-            let subject = Subject { graph, found: &found, seeds: &seeds, nodes, communities };
+            let subject = Subject { graph, found: &found, seeds: &seeds, nodes, communities, plan };
             plot.draw(context, &subject.picture()?)?;
         }
         Ok((scores, found.report))

@@ -5,17 +5,16 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use lowstretch::Graph;
-use lowstretch_affinity::{
-    Affinity, BlockModel, Cover, Growth, Hierarchy, Outsiders, Partial, Reported, Rule, Seeds, Team,
-};
+use lowstretch_affinity::detect::{self, Plan, Request};
+use lowstretch_affinity::{BlockModel, Cover, Growth, Hierarchy, Partial, Report, Seeds, Team};
 use lowstretch_io::Names;
 
 use super::cover_output::OutputOptions;
 use crate::cluster::shared;
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, worded};
 use crate::picture::Subject;
-use crate::seeded::{Problem, ProblemOptions};
+use crate::seeded::{MethodOptions, Problem, ProblemOptions};
 use crate::terminal::counted;
 
 #[derive(clap::Args)]
@@ -25,12 +24,16 @@ pub struct Arguments {
     /// Let a node belong to several communities
     #[arg(long)]
     overlap: bool,
+    /// What is known of the communities' sizes [default: the hidden seeds decide how far the
+    /// seeds' shares tell them]
+    #[arg(long, value_enum)]
+    prior: Option<Prior>,
     /// The seeds name only some communities, so a node may get none. Each community is grown
     /// around its seeds, and no solver runs. A negative label means no label
-    #[arg(long, conflicts_with_all = ["no_seeds", "rounds", "solver_name", "tol", "certify", "max_iterations"])]
+    #[arg(long, conflicts_with = "no_seeds")]
     partial: bool,
     /// Find the communities and their number from the graph alone
-    #[arg(long, conflicts_with_all = ["seeds", "method", "rounds", "certify"])]
+    #[arg(long, conflicts_with_all = ["seeds", "certify"])]
     no_seeds: bool,
     /// With --no-seeds, this level of the hierarchy, where 0 is the finest [default: the one that
     /// describes the graph best]
@@ -60,7 +63,7 @@ pub struct DetectionOptions {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Method {
-    /// The affinities refined under a block model, with a confidence for each membership
+    /// The affinities and further scores, weighed by how well they predict hidden seeds
     Refined,
     /// The paper's: the largest affinity, or with overlap the gap rule
     Harmonic,
@@ -68,88 +71,85 @@ enum Method {
     Poisson,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Prior {
+    /// They are in proportion to their seeds
+    Seeds,
+    /// They are all alike
+    Equal,
+}
+
 impl Arguments {
-    /// The method, if it can do what the other flags ask.
-    fn method(&self) -> Result<Method> {
-        if self.partial && matches!(self.detection.method, Some(Method::Harmonic | Method::Poisson))
-        {
-            let refusal = "that --method labels every node, and --partial has its own; drop one";
-            return Err(Failure::Input(refusal.into()));
+    fn request(&self) -> Request {
+        let prior = self.prior.map(|prior| match prior {
+            Prior::Seeds => lowstretch_affinity::Prior::Seeds,
+            Prior::Equal => lowstretch_affinity::Prior::Equal,
+        });
+        Request {
+            has_seeds: !self.no_seeds,
+            partial: self.partial,
+            level: self.level,
+            prior,
+            audit: self.outputs.audit.is_some(),
+            top: self.outputs.top.map(NonZeroUsize::get),
+            ..self.detection.request(&self.problem.method, self.overlap)
         }
-        self.detection.method(self.overlap)
     }
 }
 
 impl DetectionOptions {
-    /// The method, if it can do what the other flags ask.
-    fn method(&self, overlap: bool) -> Result<Method> {
-        let iterated = self.rounds.is_some_and(|rounds| rounds.get() > 1);
-        let refusal = match self.method {
-            None if self.rounds.is_some() => return Ok(Method::Harmonic),
-            Some(Method::Refined | Method::Poisson) if iterated => {
-                "--rounds is the paper's iteration; drop it, or use --method harmonic"
-            }
-            Some(Method::Poisson) if overlap => {
-                "Poisson learning gives a node one community; for overlap use --method refined"
-            }
-            method => return Ok(method.unwrap_or(Method::Refined)),
-        };
-        Err(Failure::Input(refusal.into()))
+    pub fn request(&self, solving: &MethodOptions, overlap: bool) -> Request {
+        let method = self.method.map(|method| match method {
+            Method::Refined => detect::Method::Refined,
+            Method::Harmonic => detect::Method::Harmonic,
+            Method::Poisson => detect::Method::Poisson,
+        });
+        let growth = self.growth.map(Growth::Factor).or(self.growth_share.map(Growth::Share));
+        let (growth, rounds) = (growth.unwrap_or_default(), self.rounds.map(NonZeroUsize::get));
+        Request { has_seeds: true, method, overlap, rounds, growth, ..solving.request() }
     }
-
-    pub fn detect(
-        &self,
-        affinity: Affinity,
-        overlap: bool,
-        rng_seed: u64,
-    ) -> Result<Reported<Cover>> {
-        Ok(match self.method(overlap)? {
-            Method::Refined => affinity.refined(block_model(overlap, rng_seed))?,
-            Method::Poisson => affinity.poisson()?,
-            Method::Harmonic => {
-                let rule = if overlap { Rule::Gap } else { Rule::Largest };
-                let growth =
-                    self.growth.map(Growth::Factor).or(self.growth_share.map(Growth::Share));
-                let rounds = self.rounds.map_or(1, NonZeroUsize::get);
-                affinity.iterate(rule, rounds, growth.unwrap_or_default())?
-            }
-        })
-    }
-}
-
-fn block_model(overlap: bool, rng_seed: u64) -> BlockModel {
-    BlockModel::default().overlap(overlap).rng_seed(rng_seed)
 }
 
 pub fn run(mut arguments: Arguments, context: &Context) -> Result<()> {
     arguments.problem.membership_options.negatives_are_missing = arguments.partial;
-    let method = &arguments.problem.method;
-    let (solver, rng_seed) = (method.solver.solver()?, method.solver.rng_seed.value);
-    arguments.method()?;
+    let (method, request) = (&arguments.problem.method, arguments.request());
+    let (solver, plan) = (method.solver.solver()?, request.plan()?);
     let outputs = arguments.outputs.open(context)?;
 
     let Problem { graph, seeds, nodes, mut communities } = arguments.problem.read(context)?;
-    let (found, report) = if arguments.no_seeds {
-        let model = block_model(arguments.overlap, rng_seed);
-        let found = discover(context, &graph, model, arguments.level)?;
-        communities = Names::consecutive(1, found.community_count());
-        (found, None)
-    } else if arguments.partial {
-        (grow(context, &graph, &seeds, arguments.overlap)?, None)
-    } else {
-        let affinity = shared(method.affinity(context, solver, &graph, &seeds));
-        let detect = || arguments.detection.detect(affinity, arguments.overlap, rng_seed);
-        let Reported { value, report, .. } = context.compute(detect)?;
-        if let Some(sign) = context.compute(|| Outsiders::suspect(&graph, &seeds, &value))? {
-            context.warn(format!("{sign}; --partial lets a node stay outside"));
+    request.warnings(&seeds).iter().for_each(|warning| context.warn(worded(warning)));
+    let (found, report) = match plan {
+        Plan::Unseeded => {
+            let found = discover(context, &graph, request.model(), request.level)?;
+            communities = Names::consecutive(1, found.community_count());
+            (found, None)
         }
-        (value, Some(report))
+        Plan::Partial => (grow(context, &graph, &seeds, request.overlap)?, None),
+        Plan::Seeded(_) => {
+            let affinity = shared(method.affinity(context, solver, &graph, &seeds));
+            let found = context.compute(|| request.label(affinity))?;
+            let doubts = context.compute(|| Request::doubts(&graph, &seeds, &found))?;
+            doubts.iter().for_each(|warning| context.warn(worded(warning)));
+            (found.value, Some(found.report))
+        }
     };
 
     let (graph, found, seeds, nodes, communities) = (&graph, &found, &seeds, &nodes, &communities);
-    outputs.save(context, &Subject { graph, found, seeds, nodes, communities })?;
+    let audit = report.as_ref().map_or(&[][..], |report| &report.audit);
+    outputs.save(context, &Subject { graph, found, seeds, nodes, communities, plan }, audit)?;
     summarise(context, found, communities);
-    report.map_or(Ok(()), |report| method.conclude(context, &report))
+    let Some(report) = &report else { return Ok(()) };
+    report_by_community(context, report, communities);
+    method.conclude(context, report)
+}
+
+fn report_by_community(context: &Context, report: &Report, names: &Names) {
+    let named = |(id, accuracy): (usize, f64)| (names.get(id).to_string(), accuracy.into());
+    let all: serde_json::Map<_, _> =
+        report.held_out_by_community().into_iter().map(named).collect();
+    if !all.is_empty() {
+        context.report("held_out_by_community", all);
+    }
 }
 
 /// One level of the hierarchy. The others are named on standard error and in the report.
@@ -224,8 +224,8 @@ fn summarise(context: &Context, found: &Cover, names: &Names) {
 
 /// Only the paper's method is shared. Rank 0 reports flags that conflict.
 pub fn assist(arguments: Arguments, context: &Context, team: &dyn Team) -> Result<()> {
-    match arguments.method() {
-        Ok(Method::Harmonic) => arguments.problem.assist(context, team),
-        _ => Ok(()),
+    match arguments.request().is_shared() {
+        true => arguments.problem.assist(context, team),
+        false => Ok(()),
     }
 }

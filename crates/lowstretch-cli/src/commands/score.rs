@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use lowstretch_affinity::metrics::{self, accuracy, modularity};
-use lowstretch_affinity::{Cover, Seeds};
+use lowstretch_affinity::detect::Comparison;
+use lowstretch_affinity::metrics;
 use lowstretch_io::{Membership, Memberships, Name, Names, TableWriter};
 
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, worded};
 use crate::inputs::{GraphOptions, MembershipOptions};
-use crate::labels::{cover_of, locate, seeds_of};
+use crate::labels::locate;
 use crate::output::Output;
 
 #[derive(clap::Args)]
@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Seeds, which then do not count towards the accuracy
     #[arg(long, value_name = "FILE")]
     seeds: Option<PathBuf>,
+    /// Score only the nodes to which the truth gives a community
+    #[arg(long)]
+    only_labelled: bool,
     #[command(flatten)]
     graph_options: GraphOptions,
     #[command(flatten)]
@@ -58,26 +61,24 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         if nodes < named {
             return Err(Failure::Input(format!("--nodes is {nodes}, but the files name {named}")));
         }
-        context.report("nodes", nodes);
-        context.report("communities", found.communities.len());
-
-        let (ids, communities) = number_by(&truth.communities, &found.communities);
+        let (ids, _) = number_by(&truth.communities, &found.communities);
         entries.iter_mut().for_each(|entry| entry.community = ids[entry.community]);
-        let same_names = communities == truth.communities.len();
-        let found = cover_of(nodes, communities, &entries)?;
-        let truth = cover_of(nodes, communities, &locate(context, &truth, known, None)?)?;
-
-        let mut scores = Scores::of(&found, &truth)?;
-        if same_names && !found.overlaps() {
-            let seeds = match seeds {
-                Some(file) => seeds_of(file.communities.len(), &file.locate(known).entries)?,
-                None => Seeds::new(0),
-            };
-            scores.add("accuracy", accuracy(&found, &truth, &seeds)?);
-        }
-        if let Some(file) = &graph {
-            scores.add("modularity", modularity(&file.graph, &found)?);
-        }
+        let triple = |own: Membership| (own.node, own.community, own.affinity.unwrap_or(1.0));
+        let seeds = seeds.iter().flat_map(|file| file.locate(known).entries);
+        let comparison = Comparison {
+            found: entries.into_iter().map(triple).collect(),
+            truth: locate(context, &truth, known, None)?.into_iter().map(triple).collect(),
+            seeds: seeds.map(|seed| seed.node).collect(),
+            nodes,
+            only_labelled: arguments.only_labelled,
+        };
+        let verdict = comparison.judge(graph.as_ref().map(|file| &file.graph))?;
+        verdict.warning.inspect(|warning| context.warn(worded(warning)));
+        context.report("nodes", verdict.nodes);
+        context.report("communities", found.communities.len());
+        let mut scores = Scores::of(verdict.scores);
+        scores.add("accuracy", verdict.accuracy);
+        scores.add("modularity", verdict.modularity);
         Ok(scores)
     })?;
     scores.save(context, output)
@@ -110,13 +111,13 @@ fn number_by(known: &Names, names: &Names) -> (Vec<usize>, usize) {
 pub struct Scores(Vec<(&'static str, f64)>);
 
 impl Scores {
-    pub fn of(found: &Cover, truth: &Cover) -> Result<Self> {
-        let (agreement, mut scores) = (metrics::score(found, truth)?, Self(Vec::new()));
+    pub fn of(agreement: metrics::Scores) -> Self {
+        let mut scores = Self(Vec::new());
         scores.add("nmi", agreement.nmi);
         scores.add("nmi_lfk", Some(agreement.nmi_lfk));
         scores.add("nmi_max", Some(agreement.nmi_max));
         scores.add("f1", Some(agreement.f1));
-        Ok(scores)
+        scores
     }
 
     pub fn add(&mut self, key: &'static str, value: Option<f64>) {

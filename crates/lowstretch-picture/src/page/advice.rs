@@ -5,10 +5,8 @@
 
 use lowstretch_affinity::{Affinity, Result, Seeding, Top};
 
-use crate::Picture;
+use crate::{MOST_SHOWN, Picture};
 
-/// The affinities that are kept for each node.
-const KEPT: usize = 5;
 /// The page shows two decimals.
 const TOLERANCE: f64 = 1e-3;
 const SUGGESTIONS: usize = 20;
@@ -20,7 +18,7 @@ pub fn affinities(picture: &Picture) -> Result<Option<Top>> {
     if picture.seeds.is_empty() || work(picture, 0) > AFFINITY_WORK {
         return Ok(None);
     }
-    let top = problem(picture).top(KEPT)?;
+    let top = problem(picture).top(MOST_SHOWN)?;
     Ok(top.report.converged.then_some(top.value))
 }
 

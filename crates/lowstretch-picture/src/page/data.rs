@@ -12,7 +12,7 @@ use super::advice;
 use super::encoding::Column::{self, Floats, Integers, Json};
 use crate::layout::Disc;
 use crate::links::{self, Link};
-use crate::{Picture, colour};
+use crate::{LEAST_SHOWN, Picture, colour};
 
 /// About the most edges that a page holds, which keeps it to some tens of megabytes.
 const MAX_EDGES: usize = 12_000_000;
@@ -40,9 +40,13 @@ pub fn columns(picture: &Picture) -> Result<Vec<(&'static str, Column)>> {
     ];
     let memberships = order.iter().map(|&node| groups.of(node).iter().copied());
     columns.extend(shares(["memberCounts", "memberGroups", "memberShares"], memberships));
-    if let Some(top) = advice::affinities(picture)? {
+    if let Some(lists) = &picture.probabilities {
+        let grouped = |&(id, value): &(u32, f64)| (groups.of_community(id as usize), value);
+        let shown = order.iter().map(|&node| lists[node].iter().map(grouped));
+        columns.extend(shares(["likelyCounts", "likelyGroups", "likelyShares"], shown));
+    } else if let Some(top) = advice::affinities(picture)? {
         let of = |&node: &usize| top.of(node).map(|(id, value)| (groups.of_community(id), value));
-        let shown = order.iter().map(|node| of(node).filter(|&(_, value)| value >= 0.005));
+        let shown = order.iter().map(|node| of(node).filter(|&(_, value)| value >= LEAST_SHOWN));
         columns.extend(shares(["affinityCounts", "affinityGroups", "affinityShares"], shown));
     }
     let heaviest = graph.edges().map(|edge| edge.2).fold(f64::MIN_POSITIVE, f64::max);

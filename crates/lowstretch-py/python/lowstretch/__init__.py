@@ -2,7 +2,8 @@
 
 from ._chain import ChainLevel, chain, schur_complement
 from ._classifier import CommunityClassifier
-from ._communities import Affinities, Detection, Report, affinity, detect
+from ._communities import Affinities, Detection, Report
+from ._detect import affinity, detect
 from ._evaluation import Scores, lfr, modularity, sample_seeds, score
 from ._explorer import Explorer, explore
 from ._graphs import Network, read_graph

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _arrays, _tables
 from ._arrays import Sparse
-from ._communities import Method, classify
+from ._detect import Method, classify, distributions
 from ._graphs import Graph, GraphLike, is_graph_object
 from ._labels import Labels
 from ._nodes import Nodes
@@ -36,8 +36,7 @@ class CommunityClassifier:
     Attributes
     ----------
     labels_ : After `fit`, each node's label, or -1 if no seed reaches it.
-    probs_ : A sparse matrix whose column `j` is the probability of label `j`: the confidence for
-        the chosen label, and an even share of the rest for the others.
+    probs_ : A sparse matrix whose column `j` is the probability of label `j`.
     labels_row_, labels_col_, probs_row_, probs_col_ : The same for the two sides of a bipartite
         graph.
     classes_ : The labels that were given, in ascending order.
@@ -171,8 +170,7 @@ class CommunityClassifier:
         self.classes_: Integers = np.array(found.communities, np.int64)
         self._labels: Integers = np.full(len(reached), -1)
         self._labels[reached] = self.classes_[found.confidence.indices]
-        self._confidence = np.zeros(len(reached))
-        self._confidence[reached] = found.confidence.data
+        self._chosen, self._likeliest = found.confidence, found.probabilities
         self.bipartite = columns is not None
         self._rows = len(rows.names) if self.bipartite else None
         self.labels_ = self.labels_row_ = self.predict()
@@ -227,13 +225,9 @@ class CommunityClassifier:
         [0.67, 0.33]
         """
         side = self._side(columns)
-        labels, classes = self._labels[side], self.classes_
-        confidence = np.maximum(self._confidence[side], 1 / len(classes))
-        reached = np.flatnonzero(labels >= 0)
-        probabilities = np.zeros((len(labels), classes[-1] + 1))
-        rest = (1 - confidence[reached]) / max(len(classes) - 1, 1)
-        probabilities[np.ix_(reached, classes)] = rest[:, np.newaxis]
-        probabilities[reached, labels[reached]] = confidence[reached]
+        own = distributions(self._chosen[side], self._likeliest[side])
+        probabilities = np.zeros((len(own), self.classes_[-1] + 1))
+        probabilities[:, self.classes_] = own
         return probabilities
 
     def transform(self, columns: bool = False) -> Sparse:

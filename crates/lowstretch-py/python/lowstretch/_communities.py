@@ -1,21 +1,21 @@
-"""Affinities and communities from a few labelled nodes."""
+"""The results of `affinity` and `detect`."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from . import _arrays, _native, _tables
-from ._arrays import Floats, Sparse, count
-from ._graphs import Graph, GraphLike, ParallelEdges, Weights
-from ._labels import Labels, Numbered, seeds_of
+from . import _arrays, _native
+from ._arrays import Floats, Sparse
 from ._nodes import Nodes
 from ._tables import Frame, frame
 from ._wording import counted
 
-Method: TypeAlias = Literal["refined", "harmonic", "poisson"]
+#: Rows of a seed, its community, and if it could be tested the prediction and the probability.
+Audit: TypeAlias = list[tuple[int, int, int | None, float | None]]
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,10 @@ class Report:
     approximated : Whether the affinities were approximated locally, and not solved for.
     components : The connected components of the graph.
     unreached : The nodes that have no path to a seed.
+    held_out, held_out_accuracy : The seeds that `detect` hid in turn, and the share of them that came
+        out right, if there were any.
+    held_out_by_community : That share for each community of which a seed was hidden.
+    baseline_accuracy : The share that always guessing the commonest community gets right.
 
     Examples
     --------
@@ -48,6 +52,10 @@ class Report:
     components: int
     unreached: int
     solver_spec: str = ""
+    held_out: int = 0
+    held_out_accuracy: float | None = None
+    held_out_by_community: Mapping[Hashable, float] | None = field(default=None, hash=False)
+    baseline_accuracy: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,6 +156,70 @@ class Detection:
     level: int | None = None
     has_structure: bool | None = None
 
+    # These and `_audit` are no fields, so that what copies a dataclass meets only plain values.
+    _cover: ClassVar[_native.Cover | None] = None
+    #: Whether the probabilities say more of how the labels came about than the affinities do.
+    _is_weighed: ClassVar[bool] = False
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle holds the results, and not the graph that further work would need."""
+        audit = vars(self).get("_audit")
+        audit = None if callable(audit) else audit
+        return vars(self) | {"probabilities": self.probabilities, "_cover": None, "_audit": audit}
+
+    @cached_property
+    def probabilities(self) -> Sparse:
+        """A SciPy `csr_array` of nodes x communities, with each node's likeliest communities.
+
+        The default method keeps up to 16 for a node, and they sum to 1; with `overlap` each is the
+        probability of one membership. For "harmonic" they are the 16 largest affinities. Without
+        seeds or with `partial` they are the confidences. An unreached node's row is empty.
+
+        Examples
+        --------
+        >>> found = detect([("a", "b"), ("b", "c"), ("c", "d")], {"a": "left", "d": "right"})
+        >>> found.probabilities.sum(axis=1).round(3).tolist()
+        [1.0, 1.0, 1.0, 1.0]
+        """
+        if self._cover is None:
+            return self.confidence
+        return _arrays.from_rows(self._cover.probabilities(), len(self.communities))
+
+    def audit(self) -> Frame:
+        """What the graph and the other seeds say of each seed, to find those that are mislabelled.
+
+        With more than some thousand seeds, `detect` hid only a part of them, and the first call runs
+        it again to hide them all.
+
+        Returns
+        -------
+        A pandas DataFrame with a row for each seed, the most suspect first: the `node`, its
+        `community`, the one `predicted` while it was hidden, and the `probability` of its own. The
+        last two are missing for the only seed of a community or of a component.
+
+        Examples
+        --------
+        >>> edges = [(u, v) for u in range(20) for v in range(u) if u // 10 == v // 10 or u == v + 1]
+        >>> seeds = {node: "west" if node < 10 else "east" for node in range(1, 19)} | {3: "east"}
+        >>> detect(edges, seeds).audit().iloc[0, :3].tolist()
+        [3, 'east', 'west']
+        """
+        audit: Audit | Callable[[], Audit] | None = vars(self).get("_audit")
+        if audit is None:
+            raise ValueError(
+                "an audit needs seeds and the default method, without `partial`; "
+                "to keep it in a pickle, call audit() first"
+            )
+        rows = vars(self)["_audit"] = audit() if callable(audit) else audit
+        names = self.communities
+        cells = np.empty((len(rows), 3), object)
+        for row, (_, own, guess, probability) in zip(cells, rows, strict=True):
+            row[0], row[1] = names[own], None if guess is None else names[guess]
+            row[2] = math.nan if probability is None else probability
+        nodes = [self.nodes[row[0]] for row in rows]
+        table = frame(cells, nodes, ["community", "predicted", "probability"])
+        return table.reset_index().infer_objects()
+
     @cached_property
     def memberships(self) -> dict[Hashable, list[Hashable]]:
         """Each node's communities, the most confident first. A node may have none.
@@ -221,215 +293,16 @@ class Detection:
         return f"<Detection of {communities} on {counted(len(self.nodes), 'node', 'nodes')}>"
 
 
-def affinity(
-    graph: GraphLike,
-    seeds: Labels,
-    *,
-    top: int | None = None,
-    solver: str = "auto",
-    tol: float = 1e-6,
-    certify: bool = False,
-    max_iterations: int | None = None,
-    ignore_unknown_seeds: bool = False,
-    weight: str | None = "weight",
-    parallel_edges: ParallelEdges = None,
-    weights: Weights = None,
-    rng_seed: int = 0,
-) -> Affinities:
-    """The affinities of Dreier et al. (2014): where a random walk from each node meets a seed.
-
-    Parameters
-    ----------
-    graph : Edges, an adjacency matrix, a graph of NetworkX or igraph, or a file; see `read_graph`.
-    seeds : The labelled nodes: a mapping from nodes to a community, a list of them, or a mapping
-        from them to affinities; or a label for each node, negative where it has none; or a table.
-    top : Keep only this many affinities for each node.
-    solver : The name of a solver, which settings may follow, as in "approx-chol:copies=3".
-    tol : The largest absolute error of an affinity.
-    certify : Recompute every residual from the graph, so that the error bound does not rest on
-        the solver.
-    max_iterations : Give up on a solve after this many, and raise `NotConvergedError`.
-    ignore_unknown_seeds : Warn about seeds that are not in the graph, rather than fail.
-    weight, parallel_edges, weights : How a graph's edges are weighed; see `read_graph`.
-    rng_seed : The seed of all random choices.
-
-    Returns
-    -------
-    The `Affinities`.
-
-    Examples
-    --------
-    >>> found = affinity([("a", "b"), ("b", "c"), ("c", "d")], {"a": "left", "d": "right"})
-    >>> found.values.round(2).tolist()
-    [[1.0, 0.0], [0.67, 0.33], [0.33, 0.67], [0.0, 1.0]]
-    """
-    own = Graph(graph, weight, parallel_edges, weights)
-    numbered = Numbered(seeds_of(seeds, own.nodes, ignore_unknown_seeds), own.nodes)
-    problem = numbered.problem(own.native, solver, tol, certify, count(rng_seed, "rng_seed"))
-    problem = limited(problem, max_iterations)
-    if top is None:
-        flat, report = problem.dense()
-        values = flat.reshape(-1, len(numbered.names))
-    else:
-        rows, report = problem.top(count(top, "top", 1))
-        values = _arrays.from_rows(rows, len(numbered.names))
-    return Affinities(values, own.nodes.names, numbered.names, Report(**report))
-
-
-def detect(
-    graph: GraphLike,
-    seeds: Labels | None = None,
-    *,
-    method: Method = "refined",
-    overlap: bool = False,
-    partial: bool = False,
-    level: int | None = None,
-    rounds: int = 1,
-    solver: str = "auto",
-    tol: float = 1e-6,
-    max_iterations: int | None = None,
-    ignore_unknown_seeds: bool = False,
-    weight: str | None = "weight",
-    parallel_edges: ParallelEdges = None,
-    weights: Weights = None,
-    rng_seed: int = 0,
-) -> Detection:
-    """Each node's community, or with `overlap` its communities.
-
-    Without `partial`, every node that a seed reaches gets a community. A warning says so if there
-    is only one, or if much of the graph seems to belong to none. Without `seeds`, a warning says
-    if the graph has no more structure than a random one.
-
-    Parameters
-    ----------
-    graph : Edges, an adjacency matrix, a graph of NetworkX or igraph, or a file; see `read_graph`.
-    seeds : The labelled nodes: a mapping from nodes to a community, a list of them, or a mapping
-        from them to affinities; or a label for each node, negative where it has none; or a table.
-        Without them the communities are found from the graph alone, and named 1, 2, ... from the
-        largest down.
-    method : "refined" is the best labelling that we know, "harmonic" is the paper's, and "poisson"
-        is Poisson learning.
-    overlap : Let a node belong to several communities.
-    partial : The seeds name only some communities, so a node may get none. Each community is grown
-        around its seeds, and no solver runs. A negative label means no label.
-    level : Without seeds, this level of the hierarchy, where 0 is the finest. The default is the
-        one that describes the graph best.
-    rounds : The paper's iteration, for "harmonic": classify this many times, and make seeds of
-        the firmest nodes in between.
-    solver, tol : As for `affinity`.
-    max_iterations : Give up on a solve after this many, and raise `NotConvergedError`.
-    ignore_unknown_seeds : Warn about seeds that are not in the graph, rather than fail.
-    weight, parallel_edges, weights : How a graph's edges are weighed; see `read_graph`.
-    rng_seed : The seed of all random choices.
-
-    Returns
-    -------
-    A `Detection`.
-
-    Examples
-    --------
-    Six cliques of five nodes, in a row:
-
-    >>> edges = [(u, v) for u in range(30) for v in range(u) if u // 5 == v // 5 or u == v + 1]
-    >>> detect(edges, {0: "west", 29: "east"}).labels[7]
-    'west'
-    >>> sorted(detect(edges, {6: "mine", 7: "mine"}, partial=True).sets[0])
-    [5, 6, 7, 8, 9]
-    >>> len(detect(edges).communities)
-    6
-    """
-    _check_method(method, seeds is not None, overlap, count(rounds, "rounds", 1))
-    if partial:
-        _check_partial(seeds is not None, method, (solver, tol, max_iterations))
-    if level is not None and seeds is not None:
-        raise ValueError("only a detection without seeds has levels; drop `level` or the seeds")
-    own, rng_seed = Graph(graph, weight, parallel_edges, weights), count(rng_seed, "rng_seed")
-    if seeds is None:
-        return _discover(own, overlap, None if level is None else count(level, "level"), rng_seed)
-    given = seeds_of(seeds, own.nodes, ignore_unknown_seeds, partial=partial)
-    numbered = Numbered(given, own.nodes)
-    problem = numbered.problem(own.native, solver, tol, False, rng_seed)
-    if partial:
-        return detection(problem.partial(overlap), own.nodes, numbered.names, None)
-    found, report = _labelled(limited(problem, max_iterations), method, overlap, rounds)
-    if sign := problem.outsiders(found):
-        _tables.warn([f"{sign}; detect(..., partial=True) lets a node stay outside"])
-    return detection(found, own.nodes, numbered.names, report)
-
-
-def classify(
-    graph: Sparse,
-    seeds: Labels,
-    *,
-    method: Method,
-    solver: str,
-    tol: float,
-    max_iterations: int | None,
-    rng_seed: int,
-) -> Detection:
-    """`detect` for an estimator, whose classes are all there are, so that no node is an outsider."""
-    _check_method(method, True, False, 1)
-    own = Graph(graph, "weight")
-    numbered = Numbered(seeds_of(seeds, own.nodes, False), own.nodes)
-    problem = numbered.problem(own.native, solver, tol, False, count(rng_seed, "rng_seed"))
-    found, report = _labelled(limited(problem, max_iterations), method, False, 1)
-    return detection(found, own.nodes, numbered.names, report)
-
-
-def _labelled(
-    problem: _native.Problem, method: Method, overlap: bool, rounds: int
-) -> tuple[_native.Cover, Report]:
-    if method == "refined":
-        found, report = problem.refined(overlap)
-    elif method == "harmonic":
-        found, report = problem.harmonic(overlap, rounds)
-    else:
-        found, report = problem.poisson()
-    return found, Report(**report)
-
-
-def _discover(graph: Graph, overlap: bool, level: int | None, rng_seed: int) -> Detection:
-    covers, default, warning = _native.discover(graph.native, overlap, rng_seed)
-    counts = [cover.community_count() for cover in covers]
-    if level is not None and level >= len(covers):
-        listed = ", ".join(f"{at} has {number}" for at, number in enumerate(counts))
-        raise ValueError(
-            f"this graph has no level {level}; choose by the number of communities: level {listed}"
-        )
-    _tables.warn([warning] if warning else [])
-    levels = []
-    for at, cover in enumerate(covers):
-        found = detection(cover, graph.nodes, range(1, counts[at] + 1), None)
-        levels.append(replace(found, level=at, has_structure=warning is None))
-    return replace(levels[default if level is None else level], levels=tuple(levels))
-
-
-def limited(problem: _native.Problem, limit: int | None) -> _native.Problem:
-    return problem if limit is None else problem.limited(count(limit, "max_iterations"))
-
-
 def detection(
-    found: _native.Cover, nodes: Nodes, communities: Sequence[Hashable], report: Report | None
+    cover: _native.Cover,
+    nodes: Nodes,
+    communities: Sequence[Hashable],
+    report: Report | None,
+    *,
+    is_weighed: bool = False,
+    audit: Audit | Callable[[], Audit] | None = None,
 ) -> Detection:
-    confidence = _arrays.from_rows(found.confidences(), len(communities))
-    return Detection(confidence, nodes.names, communities, report)
-
-
-def _check_partial(seeded: bool, method: str, solving: tuple[str, float, int | None]) -> None:
-    if not seeded:
-        raise ValueError("`partial` grows communities around seeds, so it needs some")
-    if method != "refined":
-        raise ValueError(f"the method `{method}` labels every node; drop it, or `partial`")
-    if solving != ("auto", 1e-6, None):
-        raise ValueError("no solver runs with `partial`; drop `solver`, `tol` and `max_iterations`")
-
-
-def _check_method(method: str, seeded: bool, overlap: bool, rounds: int) -> None:
-    if method not in ("refined", "harmonic", "poisson"):
-        raise ValueError(f"there is no method `{method}`; choose from refined, harmonic, poisson")
-    if method != "refined" and not seeded:
-        raise ValueError(f"the method `{method}` needs seeds")
-    if method != "harmonic" and rounds > 1:
-        raise ValueError('`rounds` is the paper\'s iteration, so it needs method="harmonic"')
-    if method == "poisson" and overlap:
-        raise ValueError("Poisson learning gives a node one community, so it knows no overlap")
+    confidence = _arrays.from_rows(cover.confidences(), len(communities))
+    found = Detection(confidence, nodes.names, communities, report)
+    vars(found).update(_cover=cover, _is_weighed=is_weighed, _audit=audit)
+    return found

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from . import _arrays, _native
+from . import _arrays, _native, _tables
 from ._arrays import Sparse, count
 from ._communities import Detection, detection
 from ._graphs import Graph, GraphLike, ParallelEdges, Weights
@@ -49,6 +49,7 @@ def score(
     *,
     seeds: Labels | None = None,
     nodes: int | Iterable[Hashable] | None = None,
+    only_labelled: bool = False,
 ) -> Scores:
     """Compares two covers, which are assignments of nodes to communities.
 
@@ -58,6 +59,8 @@ def score(
     seeds : The nodes that were labelled beforehand, which then do not count towards the accuracy.
     nodes : All nodes, or their number, if some are in neither cover. By default, those that either
         names.
+    only_labelled : Score only the nodes to which the truth gives a community. Without it, a warning
+        says if the truth is silent on many.
 
     Returns
     -------
@@ -81,14 +84,18 @@ def score(
     if size < len(named.names):
         raise ValueError(f"nodes is {size}, but the covers name {len(named.names)}")
     true = Numbered(theirs, named)
-    own, renamed = Numbered(ours, named), Numbered(ours, named, true.names)
-    true.node_count = own.node_count = renamed.node_count = size
-    accuracy = None
-    if len(renamed.names) == len(true.names) and len(set(own.nodes.tolist())) == len(own.nodes):
-        given = {} if seeds is None else by_node(seeds, order)
-        places = (named.find(node) for node, label in given.items() if affinities_of(node, label))
-        accuracy = renamed.cover().accuracy(true.cover(), [k for k in places if k is not None])
-    return Scores(*own.cover().agreement(true.cover()), accuracy)
+    own = Numbered(ours, named, true.names)
+    given = {} if seeds is None else by_node(seeds, order)
+    places = (named.find(node) for node, label in given.items() if affinities_of(node, label))
+    scores, warning = _native.compare(
+        (own.nodes, own.communities, own.affinities),
+        (true.nodes, true.communities, true.affinities),
+        [place for place in places if place is not None],
+        size,
+        bool(only_labelled),
+    )
+    _tables.warn([warning] if warning else [])
+    return Scores(*scores)
 
 
 def modularity(

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from . import _arrays, _native
-from ._communities import Detection, Method, detect
+from ._arrays import Floats, Sparse
+from ._communities import Detection
+from ._detect import Method, detect
 from ._graphs import Graph, GraphLike, Network, ParallelEdges, Weights
 from ._labels import Label, Labels, Numbered, seeds_of
 from ._tables import is_missing, text_of
@@ -91,7 +93,7 @@ def explore(
 ) -> Explorer:
     """Finds a graph's communities, and draws them on the page that `detect --plot` writes.
 
-    On the page one can search for a node, see its neighbours and affinities, label more nodes, and
+    On the page one can search for a node, see its neighbours and likeliest communities, label more nodes, and
     save the labels as `seeds.csv`. That file can be given as `seeds` again.
 
     Parameters
@@ -145,12 +147,16 @@ def explore(
     communities = [text_of(name) for name in numbered.names]
     if len(set(communities)) < len(communities):
         raise ValueError("two communities have names that are the same as text; rename one")
-    found = detection.confidence
     page = _native.page(
         own.native,
         own.nodes.native,
         _native.NodeNames(communities),
         (numbered.nodes, numbered.communities, numbered.affinities),
-        (found.indptr, found.indices, np.ascontiguousarray(found.data, np.float64)),
+        _rows(detection.confidence),
+        _rows(detection.probabilities) if detection._is_weighed else None,
     )
     return Explorer(page, detection)
+
+
+def _rows(matrix: Sparse) -> tuple[Any, Any, Floats]:
+    return matrix.indptr, matrix.indices, np.ascontiguousarray(matrix.data, np.float64)

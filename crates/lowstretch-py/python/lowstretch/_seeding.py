@@ -4,7 +4,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from . import _arrays, _native, _pickles
-from ._communities import Affinities, Report, limited
+from ._communities import Affinities, Report
+from ._detect import limited
 from ._graphs import Graph, GraphLike, ParallelEdges, Weights
 from ._labels import Label, Labels, Numbered, affinities_of, seeds_of
 from ._nodes import Nodes

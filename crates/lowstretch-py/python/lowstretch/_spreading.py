@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _tables
 from ._arrays import Floats, Sparse
-from ._communities import Method, classify
+from ._detect import Method, classify, distributions
 from ._newcomers import NewcomerModel
 from ._wording import counted
 
@@ -135,8 +135,8 @@ class CommunitySpreading(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             max_iterations=self.max_iterations,
             rng_seed=self.rng_seed,
         )
-        distributions = _distributions(found.confidence, self.graph_)
-        self.label_distributions_ = self._with_unreached(distributions, features)
+        rows = distributions(found.confidence, found.probabilities)
+        self.label_distributions_ = self._with_unreached(rows, features)
         self.transduction_ = self.classes_[self.label_distributions_.argmax(axis=1)]
         if self._search is None:
             self._newcomers = NewcomerModel(self.graph_, self.label_distributions_)
@@ -292,26 +292,3 @@ def _normalised(rows: Floats, default: Floats) -> Floats:
     """Rows that sum to 1, with `default` in place of those that are zero."""
     sums = rows.sum(axis=1, keepdims=True)
     return np.where(sums > 0, rows / np.where(sums > 0, sums, 1), default)
-
-
-def _distributions(confidence: Sparse, graph: Sparse) -> Floats:
-    """Probabilities of all classes from that of the chosen one, which stays the likeliest.
-
-    The row of a node without a class is zero.
-    """
-    classes = confidence.shape[1]
-    chosen = scipy.sparse.csr_array(
-        (np.ones(confidence.nnz), confidence.indices, confidence.indptr), shape=confidence.shape
-    ).toarray()
-    if classes == 1:
-        return np.asarray(chosen)
-    lead = 1 + 1e-6
-    own = np.maximum(confidence.sum(axis=1), lead**2 / classes)[:, np.newaxis]
-    even = (1 - chosen) / (classes - 1)
-    voted = _normalised((graph @ chosen) * (1 - chosen), even)
-    # The rest goes half by the neighbours' votes and half evenly, or more evenly if a rival would win.
-    room = own / lead - (1 - own) / (classes - 1)
-    wanted = (1 - own) * (voted - even).max(axis=1, keepdims=True)
-    heed = room / np.maximum(wanted, 2 * room)
-    rows = own * chosen + (1 - own) * (heed * voted + (1 - heed) * even)
-    return np.asarray(rows * chosen.any(axis=1, keepdims=True))
