@@ -44,9 +44,18 @@ impl<'a> System<'a> {
         settings: &Affinity<'a>,
         seeds: &'a Seeds,
         tolerance: f64,
+        report: Report,
+    ) -> Result<Self> {
+        Self::on(Walk::new(settings.graph, seeds)?, settings, tolerance, report)
+    }
+
+    /// The same for a walk on any graph.
+    pub(crate) fn on(
+        walk: Walk<'a>,
+        settings: &Affinity,
+        tolerance: f64,
         mut report: Report,
     ) -> Result<Self> {
-        let walk = Walk::new(settings.graph, seeds)?;
         (report.components, report.unreached) = (walk.components, walk.unreached());
         (report.solver, report.solver_spec) =
             (settings.solver.name().into(), settings.solver.spec());

@@ -42,6 +42,11 @@ impl Dispersion {
         }
     }
 
+    /// The mean number of a node's edges that are not inside.
+    pub(crate) fn outside(self) -> f32 {
+        (1.0 - self.share) * self.edges / self.nodes
+    }
+
     /// Whether one of a node's edges being inside says next to nothing of its others.
     pub(crate) fn is_binomial(self) -> bool {
         self.ratio < 1.0 + MAX_CORRELATION * (self.edges / self.nodes - 1.0)

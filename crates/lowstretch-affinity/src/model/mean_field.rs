@@ -10,9 +10,10 @@ use crate::{Result, Seeds};
 /// The communities that a node holds.
 const WIDTH: usize = 4;
 
-/// With less mixing, the few edges between communities say little about the model, and the
-/// communities may be meshes or trees.
+/// With less mixing, and fewer such edges at a node, the edges between communities say little about
+/// the model, and the communities may be meshes or trees.
 const MIN_FITTING_MIXING: f64 = 0.25;
+const MIN_FITTING_EDGES: f32 = 2.0;
 
 /// The mean doubt below which further sweeps could change next to nothing.
 const SETTLED: f32 = 1e-3;
@@ -91,7 +92,8 @@ impl<'a> MeanField<'a> {
     /// communities, of which every node has its share.
     pub(crate) fn fits(&self) -> bool {
         let (mixing, dispersion) = self.measure();
-        mixing > MIN_FITTING_MIXING && dispersion.is_binomial()
+        let are_many = mixing > MIN_FITTING_MIXING || dispersion.outside() > MIN_FITTING_EDGES;
+        are_many && dispersion.is_binomial()
     }
 
     /// The mixing, and how much the nodes differ in it, from a sample of the labelled nodes.

@@ -6,13 +6,14 @@
 //! With few seeds, affinities are nearly flat, at a level that tells more about a community's seeds
 //! than about the node. So what is kept is the *lift*: the affinity over its mean.
 
-use lowstretch::Components;
+use lowstretch::{Components, Graph};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::model::{Network, Tally};
 use crate::shortlists::Shortlists;
 use crate::system::System;
+use crate::walk::Walk;
 use crate::{Affinity, Columns, Error, GRAIN, Report, Result, Seeds, Sink};
 
 /// Smaller affinities are dropped, well before their squares would underflow.
@@ -62,9 +63,10 @@ impl Affinities {
         Self { lifts: lists(width), weighted: lists(width / 2), counts, moments }
     }
 
-    /// Solves for all affinities, to a proven error of `tolerance`.
+    /// Solves for all affinities, to a proven error of `tolerance`. `graph` is the network's, in any unit.
     pub(super) fn solve(
         settings: &Affinity,
+        graph: &Graph,
         network: &Network,
         components: &Components,
         seeds: &Seeds,
@@ -72,7 +74,8 @@ impl Affinities {
         width: usize,
     ) -> Result<(Self, Report)> {
         let levelled = level(network, seeds)?;
-        let mut system = System::new(settings, &levelled, tolerance, Report::default())?;
+        let mut system =
+            System::on(Walk::new(graph, &levelled)?, settings, tolerance, Report::default())?;
         let (labels, weights) = (components.labels(), weights(network, seeds));
         let kept = Self::empty(network, seeds, width);
         let mut keeper = Keeper { labels, reach: reach(components, seeds), weights, kept };

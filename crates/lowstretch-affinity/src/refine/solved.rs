@@ -1,5 +1,6 @@
 //! The solves: the affinities under the seeds as given, and under each fold's.
 
+use lowstretch::Graph;
 use rayon::prelude::*;
 
 use super::affinities::Affinities;
@@ -60,8 +61,10 @@ impl<'a> Solved<'a> {
         let is_solved = is_solved(settings, seeds.community_count())?;
         let problem = Problem::new(settings, components, &seeds, model)?;
         let Problem { network, components, width, .. } = &problem;
-        let solve = |seeds: &Seeds, tolerance: f64| match is_solved {
-            true => Affinities::solve(settings, network, components, seeds, tolerance, *width),
+        let solve = |graph: &Graph, seeds: &Seeds, tolerance: f64| match is_solved {
+            true => {
+                Affinities::solve(settings, graph, network, components, seeds, tolerance, *width)
+            }
             false => Ok((Affinities::approximate(network, seeds, *width)?, unsolved.clone())),
         };
         let mut hidden = folds::deal(&seeds, model.rng_seed);
@@ -69,15 +72,20 @@ impl<'a> Solved<'a> {
         let is_complete = model.audit || needed == hidden.len();
         hidden.truncate(if is_complete { usize::MAX } else { needed });
 
+        let is_needed = is_solved && !hidden.is_empty() && settings.graph.is_weighted();
+        let unitless =
+            if is_needed { without_unit(settings.graph)? } else { settings.graph.clone() };
         let rough = settings.tolerance.max(FOLD_TOLERANCE);
         let fold = |hidden: Vec<usize>| -> Result<(Fold, Report)> {
             let seeds = seeds.without(&hidden);
-            let (affinities, report) = solve(&seeds, rough)?;
+            let (affinities, report) = solve(&unitless, &seeds, rough)?;
             Ok((Fold { hidden, seeds, affinities }, report))
         };
         let each = hidden.into_par_iter().with_min_len(problem.at_a_time());
-        let (whole, folds): (_, Result<(_, Vec<Report>)>) =
-            problem.join(|| solve(&seeds, settings.tolerance), || each.map(fold).collect());
+        let (whole, folds): (_, Result<(_, Vec<Report>)>) = problem.join(
+            || solve(settings.graph, &seeds, settings.tolerance),
+            || each.map(fold).collect(),
+        );
         let ((affinities, mut report), (folds, reports)) = (whole?, folds?);
         reports.iter().for_each(|fold| report.include(fold, rough));
         Ok(Self { problem, seeds, affinities, folds, needed, is_complete, report })
@@ -133,6 +141,14 @@ impl<'a> Solved<'a> {
         sample.settle(fitted);
         Ok((whole, sample, spare))
     }
+}
+
+/// The graph with 1 as its largest weight. Where a rough solve stops depends on rounding, which must
+/// not follow the unit of the weights.
+fn without_unit(graph: &Graph) -> Result<Graph> {
+    let heaviest = graph.edges().map(|edge| edge.2).fold(0.0, f64::max);
+    let edges = graph.edges().map(|(u, v, w)| (u, v, (w / heaviest).max(f64::MIN_POSITIVE)));
+    Ok(Graph::from_weighted_edges(graph.node_count(), edges)?)
 }
 
 /// Whether to solve for the affinities, and not to approximate them. It does not depend on the seeds.

@@ -42,9 +42,14 @@ proptest! {
         let moved = Seeds::from_labels(last + 1 + padding, labels.map(|(u, id)| (new[u], last - id))).unwrap();
         let renumbered = Graph::from_edges(900, graph.edges().map(|(u, v, _)| (new[u], new[v]))).unwrap();
         let (before, after) = (refine(&graph, &seeds, false), refine(&renumbered, &moved, false));
-        for node in (0..900).filter(|&u| before.confidences(u).iter().any(|&p| p > 0.9)) {
-            prop_assert_eq!(before.of(node)[0] as usize, last - after.of(new[node])[0] as usize);
-        }
+        // Other seeds are hidden together, so a sure label may change as often as it may be wrong.
+        let is_sure = |found: &Cover, node: usize| found.confidences(node).iter().any(|&p| p > 0.9);
+        let sure: Vec<usize> = (0..900).filter(|&node| is_sure(&before, node)).collect();
+        let has_changed = |&&u: &&usize| before.of(u)[0] as usize != last - after.of(new[u])[0] as usize;
+        let changed: Vec<_> = sure.iter().filter(has_changed).collect();
+        let doubt: f64 = sure.iter().map(|&node| 1.0 - before.confidences(node)[0]).sum();
+        prop_assert!(changed.len() as f64 <= doubt, "{} against {doubt}", changed.len());
+        prop_assert!(changed.iter().all(|&&node| !is_sure(&after, new[node])));
     }
 
     #[test]
@@ -58,7 +63,7 @@ proptest! {
             let own = after.likeliest(node);
             for (id, probability) in before.likeliest(node) {
                 let again = own.iter().find(|own| own.0 == id).map_or(0.0, |own| own.1);
-                prop_assert!((probability - again).abs() < 0.02, "{probability} and {again}");
+                prop_assert!((probability - again).abs() < 2e-3, "{probability} and {again}");
             }
         }
     }

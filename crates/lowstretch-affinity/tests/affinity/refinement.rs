@@ -152,7 +152,7 @@ fn the_approximation_labels_about_as_well_as_the_solves() {
     let model = Lfr::new(3000).mixing(0.4).mean_degree(6.0).min_community(100).max_community(400);
     let (graph, truth, seeds) = planted(model, 0.03);
     let mut padded = seeds.clone();
-    (0..10_000).for_each(|_| drop(padded.add_community()));
+    while padded.add_community() < 10_000 {}
     let [solved, local] = [&seeds, &padded].map(|seeds| {
         let found = Affinity::new(&graph, seeds).refined(BlockModel::default()).unwrap();
         (found.report.basis, accuracy(&found, &truth, seeds).unwrap().unwrap())

@@ -82,7 +82,11 @@ impl<'a> Fetch<'a> {
             let start = bytes.len();
             if start == bytes.capacity() {
                 // Doubling would ask for far more than a file just within the memory needs.
-                self.reserve(&mut bytes, start / 4 + (1 << 14))?;
+                if let Err(error) = self.reserve(&mut bytes, start / 4 + (1 << 14)) {
+                    // More memory would not help a file that is about to pass the limit.
+                    let more = io::copy(&mut input.take(EXPANSION_ALLOWANCE + 1), &mut io::sink());
+                    return self.check_expanded(start as u64 + more.unwrap_or(0)).and(Err(error));
+                }
             }
             let room = PIECE_BYTES.min(bytes.capacity() - start) as u64;
             let read = input.by_ref().take(room).read_to_end(&mut bytes);
