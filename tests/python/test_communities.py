@@ -113,7 +113,7 @@ def test_seeding_follows_its_seeds():
         (nx.Graph(PATH), [0, 1], {}, ValueError, "2 labels for 4 nodes"),
         (nx.Graph(PATH), "seeds.txt", {}, FileNotFoundError, "seeds.txt"),
         (nx.Graph(PATH), ENDS, {"method": "best"}, ValueError, "choose from"),
-        (nx.Graph(PATH), ENDS, {"rounds": 2}, ValueError, "harmonic"),
+        (nx.Graph(PATH), ENDS, {"rounds": 2, "method": "refined"}, ValueError, "harmonic"),
         (nx.Graph(PATH), None, {"method": "harmonic"}, ValueError, "needs seeds"),
         (
             nx.Graph([("a", "b", {"weight": -1})]),

@@ -201,8 +201,8 @@ class Detection:
         --------
         >>> edges = [(u, v) for u in range(20) for v in range(u) if u // 10 == v // 10 or u == v + 1]
         >>> seeds = {node: "west" if node < 10 else "east" for node in range(1, 19)} | {3: "east"}
-        >>> detect(edges, seeds).audit().iloc[0, :3].tolist()
-        [3, 'east', 'west']
+        >>> detect(edges, seeds).audit().iloc[0, :3].to_dict()
+        {'node': 3, 'community': 'east', 'predicted': 'west'}
         """
         audit: Audit | Callable[[], Audit] | None = vars(self).get("_audit")
         if audit is None:
