@@ -10,10 +10,9 @@ use crate::{Result, Seeds};
 /// The communities that a node holds.
 const WIDTH: usize = 4;
 
-/// With less mixing, and fewer such edges at a node, the edges between communities say little about
-/// the model, and the communities may be meshes or trees.
-const MIN_FITTING_MIXING: f64 = 0.25;
-const MIN_FITTING_EDGES: f32 = 2.0;
+/// With fewer edges to other communities at a node, they say little about the model: the communities
+/// may be meshes or trees, and a sampler settles in one of many labellings by chance.
+const MIN_FITTING_EDGES: f32 = 3.0;
 
 /// The mean doubt below which further sweeps could change next to nothing.
 const SETTLED: f32 = 1e-3;
@@ -91,9 +90,8 @@ impl<'a> MeanField<'a> {
     /// Whether the graph looks like one that the block model would draw: with many edges between
     /// communities, of which every node has its share.
     pub(crate) fn fits(&self) -> bool {
-        let (mixing, dispersion) = self.measure();
-        let are_many = mixing > MIN_FITTING_MIXING || dispersion.outside() > MIN_FITTING_EDGES;
-        are_many && dispersion.is_binomial()
+        let dispersion = self.measure().1;
+        dispersion.outside() > MIN_FITTING_EDGES && dispersion.is_binomial()
     }
 
     /// The mixing, and how much the nodes differ in it, from a sample of the labelled nodes.

@@ -93,7 +93,7 @@ pub struct Choice {
     pub log_odds: f32,
 }
 
-/// See [`Choice::community`].
+/// In place of a community, for all that are not listed.
 pub const REST: u32 = u32::MAX;
 
 /// All that is known of a node.

@@ -65,9 +65,10 @@ fn the_likeliest_communities_sum_to_one_and_come_true_as_often_as_they_say() {
 fn the_audit_names_mislabelled_seeds() {
     let (graph, truth) = blocks(&[500, 400, 300, 200], 4, 0.7);
     let right = sample(&graph, &truth, 0.15);
-    let labels = right.iter().enumerate().map(|(at, (node, given))| {
-        (node, (given[0].0 as usize + usize::from(at % 10 == 0)) % 4)
-    });
+    let labels = right
+        .iter()
+        .enumerate()
+        .map(|(at, (node, given))| (node, (given[0].0 as usize + usize::from(at % 10 == 0)) % 4));
     let seeds = Seeds::from_labels(4, labels).unwrap();
     let report = run(&graph, &seeds, BlockModel::default()).report;
     assert_eq!((report.audit.len(), report.held_out), (210, 210));

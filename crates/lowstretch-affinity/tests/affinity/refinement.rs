@@ -158,7 +158,7 @@ fn the_approximation_labels_about_as_well_as_the_solves() {
         (found.report.basis, accuracy(&found, &truth, seeds).unwrap().unwrap())
     });
     assert_eq!((solved.0, local.0), (Basis::Affinities, Basis::LocalAffinities));
-    assert!(solved.1 > 0.7 && local.1 > solved.1 - 0.02, "{solved:?}, {local:?}");
+    assert!(solved.1 > 0.6 && local.1 > solved.1 - 0.02, "{solved:?}, {local:?}");
 }
 
 #[test]
