@@ -83,3 +83,35 @@ fn solve_says_how_it_took_a_matrix() {
     folder.write("a.mtx", market("1 -2 0 -2 1 -2 0 -2 1"));
     folder.run("solve a.mtx b.txt").exits(2, &["indefinite"]);
 }
+
+#[test]
+fn solve_bounds_voltages_and_currents_and_warns_of_a_free_component() {
+    let folder =
+        Folder::with(&[("g.txt", "a b 1\nb c 1e-20\nc d 1\nx y 1\n"), ("fixed.txt", "a 1\nd 0\n")]);
+    let run =
+        folder.run("solve --laplacian g.txt --fixed fixed.txt --currents i.tsv --report r.json");
+    run.exits(0, &["2 nodes have no path to a fixed node"]);
+    assert_close(&last_column(&folder.text("i.tsv")), &[1e-20, 1e-20, 1e-20, 0.0], 1e-28);
+    assert!(folder.json("r.json")["error_bound"].as_f64().unwrap() <= 1e-8);
+}
+
+#[test]
+fn only_a_tolerance_that_was_given_is_held_against_rounding() {
+    let folder =
+        Folder::with(&[("g.txt", "a b 1.1\nb c 0.7\nc d 1e-11\n"), ("b.txt", "a 0.3\nd -0.3\n")]);
+    folder
+        .run("solve --laplacian g.txt b.txt --report r.json")
+        .exits(0, &["rounding allows no better"]);
+    assert_eq!(folder.json("r.json")["converged"], false);
+    folder.run("solve --laplacian g.txt b.txt --tol 1e-8").exits(3, &["stagnated"]);
+}
+
+#[test]
+fn a_printed_normalised_laplacian_is_singular() {
+    let entries = "1 1 1\n2 2 1\n3 3 1\n4 4 1\n2 1 -0.707107\n3 2 -0.5\n4 3 -0.707107\n";
+    let matrix = format!("%%MatrixMarket matrix coordinate real symmetric\n4 4 7\n{entries}");
+    let run =
+        Folder::with(&[("a.mtx", &matrix), ("b.txt", "1\n0\n0\n0\n")]).run("solve a.mtx b.txt");
+    run.exits(0, &["rounding of their digits"]);
+    assert_close(&crate::support::numbers(&run.stdout)[..1], &[35.0 / 36.0], 1e-5);
+}

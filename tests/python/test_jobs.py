@@ -48,3 +48,21 @@ def test_currents_meet_both_of_kirchhoffs_laws():
     volts = dict(zip(flow.nodes, flow.potentials, strict=True))
     for u, v, current in flow.to_frame().itertuples(index=False):
         assert current == pytest.approx(GRAPH[u][v]["weight"] * (volts[u] - volts[v]))
+
+
+def test_currents_take_columns_and_a_prepared_solver():
+    held = {"Myriel": [1, 5], "Marius": [0, 2]}
+    flows = lowstretch.currents(lowstretch.prepare(GRAPH, fixed=held), fixed=held)
+    one = lowstretch.currents(GRAPH, fixed={"Myriel": 1, "Marius": 0})
+    ohms = nx.resistance_distance(GRAPH, "Myriel", "Marius", "weight", invert_weight=False)
+    assert one.values.sum(axis=1).max() == pytest.approx(1 / ohms)
+    assert flows.values[1].toarray() == pytest.approx(3 * one.values.toarray(), abs=1e-6)
+    assert flows.potentials.shape == (77, 2)
+    assert list(flows.to_frame()) == ["source", "target", "current1", "current2"]
+
+
+def test_currents_behind_a_barrier_run_forwards():
+    edges = [("a", "b", 1), ("b", "c", 1e-20), ("c", "d", 1), ("x", "y", 1)]
+    with pytest.warns(UserWarning, match="2 nodes have no path"):
+        flow = lowstretch.currents(edges, fixed={"a": 1, "d": 0})
+    assert flow.to_frame()["current"].tolist() == pytest.approx([1e-20] * 3 + [0], abs=1e-28)

@@ -123,3 +123,28 @@ def test_pickles_load_whole(stored):
     affinities = seeding.affinities()
     assert list(affinities.communities) == ["left", "right", "gone"]
     assert affinities.values[1] == pytest.approx([6 / 7, 1 / 7, 0], abs=1e-6)
+
+
+def test_a_normalised_laplacian_in_single_precision_is_singular():
+    a = sp.csr_array(nx.normalized_laplacian_matrix(nx.path_graph(4))).astype(np.float32)
+    with pytest.warns(UserWarning, match="rounding of float32"):
+        prepared = lowstretch.prepare(a)
+    for solver in prepared, pickle.loads(pickle.dumps(prepared)):
+        with pytest.warns(UserWarning, match="projected"):
+            assert solver.solve([1, 0, 0, 0]).x[0] == pytest.approx(35 / 36)
+
+
+def test_auto_factorises_a_matrix_that_is_far_from_sdd(laplacian):
+    root, b = laplacian(60, surplus=1e-3), np.random.default_rng(0).normal(size=3600)
+    solution = lowstretch.solve(root @ root, b)
+    assert solution.solver == "cholesky" and solution.iterations < 100
+    assert np.linalg.norm(b - root @ (root @ solution.x)) <= 1.1e-8 * np.linalg.norm(b)
+
+
+def test_only_the_default_tolerance_gives_way_to_rounding():
+    edges, b = [("a", "b", 1.1), ("b", "c", 0.7), ("c", "d", 1e-11)], {"a": 0.3, "d": -0.3}
+    with pytest.warns(UserWarning, match="rounding allows no better"):
+        solution = lowstretch.solve(edges, b)
+    assert solution.x[0] - solution.x[3] == pytest.approx(3e10) and not solution.converged
+    with pytest.raises(lowstretch.NotConvergedError):
+        lowstretch.solve(edges, b, tol=1e-8)

@@ -1,9 +1,11 @@
 """Threads, signals and forks."""
 
+import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -85,3 +87,48 @@ except MemoryError:
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout == "refused\n"
+
+
+def test_a_callback_runs_on_the_callers_thread_and_may_solve():
+    script = """
+import threading
+lowstretch.set_threads(1)
+def callback(iterations, _):
+    inner = lowstretch.solve(a.tocsr()[:9999, :9999], np.ones(9999), tol=1e-3)
+    print(inner.converged, threading.current_thread() is threading.main_thread())
+    return True
+try:
+    prepared.solve(np.ones(n), callback=callback)
+except lowstretch.NotConvergedError as error:
+    print(error.solution.status)
+"""
+    assert run(ENDLESS + script) == ["True", "True", "cancelled"]
+
+
+@pytest.fixture(scope="module")
+def large_files(tmp_path_factory):
+    folder, graph = tmp_path_factory.mktemp("large"), nx.cycle_graph(300_000)
+    links = [{"source": u, "target": v} for u, v in graph.edges]
+    (folder / "g.json").write_text(
+        json.dumps({"nodes": [{"id": u} for u in graph], "links": links})
+    )
+    nx.write_gexf(nx.cycle_graph(100_000), folder / "g.gexf")
+    return folder
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@pytest.mark.parametrize("call", ["detect(graph)", "read_graph('g.json')", "read_graph('g.gexf')"])
+def test_other_jobs_do_not_abort_without_memory(large_files, call):
+    script = f"""
+import os, resource, scipy.sparse as sp, lowstretch
+graph = lowstretch.read_graph(sp.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(400_000,) * 2))
+os.chdir({str(large_files)!r})
+lowstretch.detect([(0, 1), (1, 2)], {{0: "a", 2: "b"}})
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (25 << 20),) * 2)
+try:
+    lowstretch.{call}
+except MemoryError:
+    print("refused")
+"""
+    assert run(script) == ["refused"]

@@ -1,25 +1,22 @@
 //! Solving `M x = A_US a` to a proven absolute error.
 //!
-//! `M` has a non-negative inverse. So with `h = M^-1 d`, the expected length of each node's walk, a
-//! residual `r` leaves an error of at most `max(h) max(|r_j| / d_j)`. One rough solve bounds `h`,
-//! and that bound turns the tolerance on the error into one on the scaled residual.
+//! [`lowstretch::refinement`] has the argument. One rough solve bounds the expected length `h` of each
+//! node's walk, and that bound turns the tolerance on the error into one on the scaled residual.
 
 use std::ops::Range;
 
+use lowstretch::refinement::{self, Equations, Goal, magnitude};
 use lowstretch::{Block, Outcome, Prepared, Status, Stop};
 use rayon::prelude::*;
 
 use crate::control::Control;
-use crate::residual::{self, Unknown, magnitude};
+use crate::residual::{self, Unknown};
 use crate::team::{self, Dealing, Summary, Turn};
 use crate::walk::{Walk, clear};
-use crate::{Affinity, Columns, Error, GRAIN, Progress, Report, Result, Seeds, Sink, Team, Top};
+use crate::{Affinity, Columns, Error, Progress, Report, Result, Seeds, Sink, Team, Top};
 
 /// The scaled residual to which `h` is solved. It loosens the error bound by about that share.
 const ROUGHLY: f64 = 0.1;
-
-/// Each step of refinement must halve the correction, and usually gains many digits.
-const MAX_REFINEMENTS: usize = 8;
 
 /// The system of one set of seeds, prepared for any number of passes over its columns.
 pub(crate) struct System<'a> {
@@ -67,7 +64,7 @@ impl<'a> System<'a> {
             Some(settings.solver.prepare_with(&walk.matrix()?, &setup)?)
         };
         let terms = walk.free.iter().map(|&node| walk.graph.neighbours(node as usize).len());
-        let rounding = 2.0 * (terms.max().unwrap_or(0) + 4) as f64 * f64::EPSILON;
+        let rounding = refinement::rounding(terms.max().unwrap_or(0));
         let (certify, control) = (settings.certify, settings.control.clone());
         let (solved, iterations) = (0, 0);
         let mut system = Self {
@@ -239,44 +236,8 @@ impl<'a> System<'a> {
         if !self.certify && outcome.status() == Status::Converged && whole && claimed <= target {
             return Ok(claimed);
         }
-        self.refine(unknown, b, x, target, scale)
-    }
-
-    /// Iterative refinement, for a `target` that no rounded `x` can be seen to meet. The unrounded
-    /// sum of `x` and a small correction can meet it, and `x` is then that sum to the last bit.
-    fn refine(
-        &mut self,
-        unknown: &Unknown,
-        r: &mut Block,
-        x: &mut Block,
-        target: f64,
-        scale: f64,
-    ) -> Result<f64> {
-        let floor = self.rounding.powi(2) * scale;
-        let mut bound = f64::INFINITY;
-        let mut last_size = f64::INFINITY;
-        for _ in 0..MAX_REFINEMENTS {
-            let before = residual::residual(&self.walk, unknown, x, r);
-            let blur = floor + self.rounding * before;
-            bound = bound.min(before + blur);
-            if bound <= target || bound.is_infinite() {
-                break;
-            }
-            let mut correction = Block::zeros(x.rows(), x.columns());
-            self.run_solver(r, &mut correction, (target / 2.0).max(blur))?;
-            let size = magnitude(&correction);
-            if size >= last_size / 2.0 {
-                break;
-            }
-            last_size = size;
-            bound = residual::update(&self.walk, &correction, r) * (1.0 + self.rounding) + blur;
-            let pairs = x.as_mut_slice().par_iter_mut().zip(correction.as_slice());
-            pairs.with_min_len(16 * GRAIN).for_each(|(x, correction)| *x += correction);
-            if bound <= target {
-                break;
-            }
-        }
-        Ok(bound)
+        let goal = Goal { target, rounding: self.rounding, scale };
+        refinement::refine(&mut Refined { system: self, unknown }, b, x, goal)
     }
 
     fn run_solver(&mut self, b: &Block, x: &mut Block, request: f64) -> Result<Option<Outcome>> {
@@ -296,6 +257,28 @@ impl<'a> System<'a> {
     fn progress(&self) -> Progress {
         let Self { solved, iterations, .. } = *self;
         Progress { passes: self.report.passes, solved, iterations, residual: None }
+    }
+}
+
+/// The equations of one block.
+struct Refined<'a, 'b> {
+    system: &'a mut System<'b>,
+    unknown: &'a Unknown,
+}
+
+impl Equations for Refined<'_, '_> {
+    type Error = Error;
+
+    fn residual(&mut self, x: &Block, r: &mut Block) -> f64 {
+        residual::residual(&self.system.walk, self.unknown, x, r)
+    }
+
+    fn update(&mut self, correction: &Block, r: &mut Block) -> f64 {
+        residual::update(&self.system.walk, correction, r)
+    }
+
+    fn solve(&mut self, r: &Block, correction: &mut Block, request: f64) -> Result<()> {
+        self.system.run_solver(r, correction, request).map(drop)
     }
 }
 

@@ -22,6 +22,10 @@ impl Preconditioner for GaussSeidel {
             z[i] = (r[i] - others) / self.diagonal[i];
         }
     }
+
+    fn operations(&self) -> Option<u64> {
+        Some(2 * self.matrix.nonzeros() as u64)
+    }
 }
 
 fn main() -> lowstretch_bench::Result<()> {

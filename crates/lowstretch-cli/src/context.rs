@@ -161,6 +161,7 @@ impl Context {
         self.report("converged", outcome.status() == Status::Converged);
         self.report("iterations", outcome.iterations());
         self.report("residual", outcome.residual());
+        outcome.warnings().into_iter().for_each(|warning| self.warn(warning));
     }
 
     /// Prints a message, unless `--quiet` was given.

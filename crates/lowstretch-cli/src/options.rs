@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use lowstretch::Solver;
+use lowstretch::{Solver, Stop};
 use lowstretch_io::CodePage;
 
 use crate::failure::Result;
@@ -57,6 +57,11 @@ impl SolverOptions {
 
 fn code_page(label: &str) -> std::result::Result<CodePage, &'static str> {
     CodePage::named(label).ok_or("give a label such as windows-1251, latin2, gbk or shift_jis")
+}
+
+/// The stop in this norm. Only a tolerance that the user gave is held against rounding.
+pub fn stop(norm: fn(f64) -> Stop, tol: Option<f64>, default: f64) -> Stop {
+    tol.map_or_else(|| norm(default).or_rounding(), norm)
 }
 
 pub fn tolerance(text: &str) -> std::result::Result<f64, &'static str> {

@@ -13,13 +13,14 @@ pub struct Error {
     line: Option<usize>,
     cause: String,
     remedy: Option<String>,
-    system: bool,
+    /// How the system failed, if it did.
+    system: Option<ErrorKind>,
 }
 
 impl Error {
     /// A fault in the content of `file`.
     pub fn new(file: impl Into<String>, cause: impl Into<String>) -> Self {
-        Self { file: file.into(), line: None, cause: cause.into(), remedy: None, system: false }
+        Self { file: file.into(), line: None, cause: cause.into(), remedy: None, system: None }
     }
 
     /// A failure to open or read `file`.
@@ -29,10 +30,9 @@ impl Error {
             ErrorKind::NotFound | ErrorKind::IsADirectory | ErrorKind::NotADirectory => {
                 unreadable.remedy("give the path of an existing file")
             }
-            ErrorKind::OutOfMemory => {
-                Self { system: true, ..unreadable }.remedy("free some, or use a larger machine")
-            }
-            _ => Self { system: true, ..unreadable },
+            ErrorKind::OutOfMemory => Self { system: Some(error.kind()), ..unreadable }
+                .remedy("free some, or use a larger machine"),
+            _ => Self { system: Some(error.kind()), ..unreadable },
         }
     }
 
@@ -55,7 +55,12 @@ impl Error {
 
     /// Whether the system failed (disk, permissions, memory) rather than the input.
     pub fn is_system_failure(&self) -> bool {
-        self.system
+        self.system.is_some()
+    }
+
+    #[doc(hidden)]
+    pub fn is_out_of_memory(&self) -> bool {
+        self.system == Some(ErrorKind::OutOfMemory)
     }
 }
 

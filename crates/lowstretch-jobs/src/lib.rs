@@ -1,4 +1,4 @@
-//! The jobs that people bring to a Laplacian solver, for any [`Solver`]: eigenvectors, PageRank, currents,
+//! The jobs that people bring to a Laplacian solver, for any [`Solver`](lowstretch::Solver): eigenvectors, PageRank, currents,
 //! resistances and electrical closeness. Each works on a graph with several components.
 //!
 //! ```
@@ -18,11 +18,9 @@ mod pagerank;
 mod resistance;
 
 pub use closeness::closeness;
-pub use currents::currents;
+pub use currents::{Circuit, currents};
 pub use eigen::{Eigenpairs, eigenpairs};
-use lowstretch::{
-    Block, Error, Graph, Outcome, Prepared, Result, SddMatrix, Setup, Solver, Status, Stop,
-};
+use lowstretch::{Error, Graph, Outcome, Result};
 pub use pagerank::pagerank;
 pub use resistance::resistances_among;
 
@@ -70,32 +68,4 @@ fn require(
 fn check_node(node: usize, graph: &Graph) -> Result<()> {
     let nodes = graph.node_count();
     if node < nodes { Ok(()) } else { Err(Error::IndexOutOfRange { index: node as i128, nodes }) }
-}
-
-/// Solves in one Laplacian, with one outcome for them all.
-struct Solves {
-    prepared: Box<dyn Prepared>,
-    outcome: Outcome,
-}
-
-impl Solves {
-    fn new(graph: &Graph, solver: &dyn Solver, columns: usize) -> Result<Self> {
-        let prepared = solver.prepare_with(
-            &SddMatrix::laplacian(graph),
-            &Setup::for_columns(columns).single_use(),
-        )?;
-        Ok(Self { prepared, outcome: Outcome::new(solver.name(), Vec::new()) })
-    }
-
-    fn voltages(&mut self, currents: &Block, stop: &Stop) -> Result<Block> {
-        let mut x = Block::zeros(currents.rows(), currents.columns());
-        let earlier = std::mem::take(&mut self.outcome.columns);
-        self.outcome = self.prepared.solve_block(currents, &mut x, stop)?;
-        self.outcome.columns.splice(..0, earlier);
-        Ok(x)
-    }
-
-    fn is_cancelled(&self) -> bool {
-        self.outcome.columns.iter().any(|column| column.status == Status::Cancelled)
-    }
 }

@@ -3,8 +3,11 @@
 use std::f64::consts::PI;
 
 use faer::{Mat, Side};
-use lowstretch::{Auto, Block, Graph, Outcome, Prepared, Result, SddMatrix, Solver, Status, Stop};
-use lowstretch_jobs::{closeness, currents, eigenpairs, pagerank, resistances_among};
+use lowstretch::{
+    Auto, Block, Graph, NearlySdd, Outcome, Prepared, Result, SddMatrix, Setup, Solver, Status,
+    Stop,
+};
+use lowstretch_jobs::{Circuit, closeness, currents, eigenpairs, pagerank, resistances_among};
 
 fn grid(side: usize) -> Graph {
     let right = (0..side * side).filter(|u| (u + 1) % side != 0).map(|u| (u, u + 1));
@@ -190,5 +193,151 @@ fn closeness_is_within_its_error() {
         };
         let mean = found.value().unwrap().iter().enumerate().map(error).sum::<f64>() / n as f64;
         assert!(mean < allowed, "{mean} on {n} nodes");
+    }
+}
+
+/// Cliques of `size` in a row, tied by single edges; in a ring if `closed`.
+fn cliques(count: usize, size: usize, tie: f64, closed: bool) -> Graph {
+    let n = count * size;
+    let within = (0..n).flat_map(|u| (u / size * size..u).map(move |v| (u, v, 1.0)));
+    let ties = (usize::from(!closed)..count).map(|k| (k * size, (k * size + n - 1) % n, tie));
+    Graph::from_weighted_edges(n, within.chain(ties)).unwrap()
+}
+
+fn eigenvalues(graph: &Graph, count: usize, solver: &str) -> Vec<f64> {
+    let solver = lowstretch::solver_named(solver, 0).unwrap();
+    eigenpairs(graph, count, false, &solver, &Stop::residual(1e-6), 0)
+        .unwrap()
+        .value()
+        .unwrap()
+        .values
+}
+
+#[track_caller]
+fn assert_near(found: &[f64], expected: &[f64], share: f64) {
+    assert!(
+        found.iter().zip(expected).all(|(a, b)| (a / b - 1.0).abs() < share),
+        "{found:?} for {expected:?}"
+    );
+}
+
+#[test]
+fn barely_tied_clusters_have_their_own_low_values() {
+    for solver in ["auto", "kmp", "cmg", "jacobi"] {
+        // The cliques act as the nodes of a path, each with the mass of its size.
+        for (size, tie) in [(20, 1e-6), (60, 1e-6), (60, 1e-13)] {
+            let (found, unit) =
+                (eigenvalues(&cliques(3, size, tie, false), 3, solver), tie / size as f64);
+            assert_near(&found, &[unit, 3.0 * unit, size as f64], 1e-5);
+        }
+        let pair = Graph::from_weighted_edges(3, [(0, 1, 1e-14), (1, 2, 0.1)]).unwrap();
+        assert_near(&eigenvalues(&pair, 2, solver), &[1.5e-14, 0.2], 1e-9);
+    }
+}
+
+#[test]
+fn a_value_with_more_repeats_than_a_block_of_lanczos_is_found_each_time() {
+    let legs = (1..=1200).map(|u| (u, if u % 100 == 1 { 0 } else { u - 1 }));
+    let spider = Graph::from_edges(1201, legs).unwrap();
+    for (graph, count) in
+        [(cliques(8, 8, 1.0, true), 12), (cliques(30, 8, 1.0, true), 36), (spider, 13)]
+    {
+        let exact = laplacian(&graph, false).self_adjoint_eigenvalues(Side::Lower).unwrap();
+        assert_near(&eigenvalues(&graph, count, "cholesky"), &exact[1..], 1e-8);
+    }
+}
+
+#[test]
+fn lanczos_needs_few_solves_with_an_exact_factor() {
+    let found = eigenpairs(
+        &mixed(60),
+        10,
+        true,
+        &lowstretch::Cholesky::default(),
+        &Stop::residual(1e-6),
+        0,
+    )
+    .unwrap();
+    assert!(found.outcome().iterations() <= 27, "{:?}", found.outcome());
+    let other =
+        eigenpairs(&mixed(60), 10, true, &lowstretch::Cmg::default(), &Stop::residual(1e-6), 0)
+            .unwrap();
+    assert_near(&found.value().unwrap().values, &other.value().unwrap().values, 1e-9);
+}
+
+#[test]
+fn currents_through_a_barrier_balance() {
+    for tie in [1e-9, 1e-20] {
+        let plain = grid(30);
+        let edges =
+            plain.edges().map(|(u, v, _)| (u, v, if u < 450 && v >= 450 { tie } else { 1.0 }));
+        let graph = Graph::from_weighted_edges(900, edges).unwrap();
+        let (matrix, fixed) =
+            (SddMatrix::laplacian(&graph), Vec::from_iter((0..30).chain(870..900)));
+        let prepared = NearlySdd::new(&Auto::default())
+            .prepare_fixed(&matrix.clone().into(), &fixed, &Setup::for_columns(2))
+            .unwrap();
+        // In the second column no current flows.
+        let mut x = Block::from_columns(&[
+            Vec::from_iter((0..900).map(|u| f64::from(u < 30))),
+            Vec::from_iter((0..900).map(|u| f64::from(fixed.contains(&u)))),
+        ])
+        .unwrap();
+        let found = Circuit::new(&matrix, &*prepared, &fixed).unwrap().currents(
+            &Block::zeros(900, 2),
+            &mut x,
+            &Stop::residual(1e-8),
+        );
+        let (flows, each) = (found.unwrap().value().unwrap(), 1.0 / (28.0 + 1.0 / tie));
+        for (edge, (u, v, _)) in graph.edges().enumerate() {
+            assert!((flows[(edge, 0)] - each * f64::from(v - u == 30)).abs() <= 30e-8 * each);
+            assert_eq!(flows[(edge, 1)], 0.0);
+        }
+    }
+}
+
+#[test]
+fn closeness_is_exact_in_small_components_of_any_scale() {
+    let edges = (0..1200).filter(|u| u % 4 > 0).map(|u| (u - 1, u, 10f64.powi(u / 4 % 30)));
+    let graph = Graph::from_weighted_edges(1200, edges).unwrap();
+    let found =
+        closeness(&graph, 0.03, &Auto::default(), &Stop::default(), 0).unwrap().value().unwrap();
+    let expected = (0..1200).map(|u| [0.5, 0.75, 0.75, 0.5][u % 4] * 10f64.powi(u as i32 / 4 % 30));
+    assert_near(&found, &Vec::from_iter(expected), 1e-7);
+}
+
+#[test]
+fn closeness_of_a_long_path_needs_no_preconditioner() {
+    let path = Graph::from_edges(1000, (1..1000).map(|u| (u - 1, u))).unwrap();
+    let found =
+        closeness(&path, 0.03, &lowstretch::Jacobi::default(), &Stop::default(), 0).unwrap();
+    assert_near(&found.value().unwrap()[..1], &[1.0 / 500.0], 0.1);
+}
+
+#[test]
+fn neighbours_far_from_the_first_node_get_their_own_resistance() {
+    let graph = cliques(2, 30, 1e-12, false);
+    let found =
+        resistances_among(&graph, &[0, 40, 41], &lowstretch::Kmp::default(), &Stop::energy(1e-6));
+    let table = found.unwrap().value().unwrap();
+    assert_near(&[table[(0, 1)], table[(1, 2)]], &[1e12, 2.0 / 30.0], 1e-6);
+}
+
+#[test]
+fn a_job_ends_when_asked_although_each_direct_solve_converges() {
+    let (graph, solver) = (grid(30), lowstretch::Cholesky::default());
+    let stop = Stop::energy(1e-6).on_progress(|_| std::ops::ControlFlow::Break(()));
+    let (nodes, pairs) = (Vec::from_iter(0..100), Vec::from_iter((1..100).map(|u| (0, u))));
+    for outcome in [
+        closeness(&graph, 0.001, &solver, &stop, 0).unwrap().outcome(),
+        closeness(&graph, 0.03, &solver, &stop, 0).unwrap().outcome(),
+        resistances_among(&graph, &nodes, &solver, &stop).unwrap().outcome(),
+        lowstretch::resistance::exact(&graph, &pairs, &solver, &stop).unwrap().outcome(),
+        lowstretch::resistance::Sketch::default()
+            .edges(&graph, &solver, &stop, 0)
+            .unwrap()
+            .outcome(),
+    ] {
+        assert!(outcome.status() == Status::Cancelled && outcome.columns.len() < 20, "{outcome:?}");
     }
 }

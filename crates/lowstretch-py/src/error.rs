@@ -111,6 +111,7 @@ impl From<lowstretch_gen::Error> for Failure {
 impl From<lowstretch_io::Error> for Failure {
     fn from(error: lowstretch_io::Error) -> Self {
         match error.is_system_failure() {
+            true if error.is_out_of_memory() => Self(PyMemoryError::new_err(error.to_string())),
             true => Self(PyOSError::new_err(error.to_string())),
             false => Self::value(error),
         }

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use crate::error::Result;
 use crate::graph::{Array, Graph};
-use crate::solve::lend;
+use crate::solve::{Criterion, lend};
 use crate::work::interruptibly;
 
 /// A graph, and how to solve on it.
@@ -20,7 +20,8 @@ pub struct Jobs {
 }
 
 impl Jobs {
-    fn run<T, W>(&self, py: Python<'_>, stop: Stop, work: W) -> Result<T>
+    /// The answer, and the warnings.
+    fn run<T, W>(&self, py: Python<'_>, stop: Stop, work: W) -> Result<(T, Vec<String>)>
     where
         T: Send + 'static,
         W: FnOnce(&lowstretch::Graph, &dyn Solver, &Stop) -> lowstretch::Result<jobs::Found<T>>
@@ -30,7 +31,9 @@ impl Jobs {
         let (graph, solver) = (self.graph.clone(), solver_named(&self.solver, self.seed)?);
         let stop = stop.max_iterations(self.max_iterations);
         interruptibly(py, move |abandoned| {
-            Ok(work(&graph, &abandoned.watch_setup(solver), &abandoned.watch(stop))?.value()?)
+            let found = work(&graph, &abandoned.watch_setup(solver), &abandoned.watch(stop))?;
+            let warnings = found.outcome().warnings();
+            Ok((found.value()?, warnings))
         })
     }
 }
@@ -51,7 +54,7 @@ impl Jobs {
         tol: f64,
     ) -> Result<(Array<'py, f64>, Array<'py, f64>)> {
         let seed = self.seed;
-        let pairs = self.run(py, Stop::residual(tol), move |graph, solver, stop| {
+        let (pairs, _) = self.run(py, Stop::residual(tol), move |graph, solver, stop| {
             jobs::eigenpairs(graph, count, normalised, solver, stop, seed)
         })?;
         Ok((PyArray1::from_vec(py, pairs.values), lend(py, pairs.vectors)?))
@@ -62,17 +65,17 @@ impl Jobs {
         py: Python<'py>,
         seeds: Vec<(usize, f64)>,
         damping: f64,
-        tol: f64,
-    ) -> Result<Array<'py, f64>> {
-        let ranks = self.run(py, Stop::residual(tol), move |graph, solver, stop| {
+        stop: Criterion,
+    ) -> Result<(Array<'py, f64>, Vec<String>)> {
+        let (ranks, warnings) = self.run(py, stop.stop()?, move |graph, solver, stop| {
             jobs::pagerank(graph, &seeds, damping, solver, stop)
         })?;
-        Ok(PyArray1::from_vec(py, ranks))
+        Ok((PyArray1::from_vec(py, ranks), warnings))
     }
 
     fn closeness<'py>(&self, py: Python<'py>, error: f64) -> Result<Array<'py, f64>> {
         let seed = self.seed;
-        let values = self.run(py, Stop::default(), move |graph, solver, stop| {
+        let (values, _) = self.run(py, Stop::default(), move |graph, solver, stop| {
             jobs::closeness(graph, error, solver, stop, seed)
         })?;
         Ok(PyArray1::from_vec(py, values))
@@ -82,11 +85,11 @@ impl Jobs {
         &self,
         py: Python<'py>,
         nodes: Vec<usize>,
-        tol: f64,
-    ) -> Result<Array<'py, f64>> {
-        let table = self.run(py, Stop::energy(tol), move |graph, solver, stop| {
+        stop: Criterion,
+    ) -> Result<(Array<'py, f64>, Vec<String>)> {
+        let (table, warnings) = self.run(py, stop.stop()?, move |graph, solver, stop| {
             jobs::resistances_among(graph, &nodes, solver, stop)
         })?;
-        lend(py, table)
+        Ok((lend(py, table)?, warnings))
     }
 }

@@ -48,15 +48,9 @@ impl Matrix {
         self.0.as_sdd().is_some()
     }
 
-    /// The Laplacian that single precision has rounded to this matrix, if there is one.
+    /// The Laplacian, plain or scaled, that single precision has rounded to this matrix, if there is one.
     fn without_rounding(&self, py: Python<'_>) -> Result<Option<Self>> {
-        briefly(py, || {
-            Ok(self
-                .0
-                .as_sdd()
-                .and_then(|sdd| sdd.without_rounding(Precision::Single))
-                .map(|sdd| Self(sdd.into())))
-        })
+        briefly(py, || Ok(self.0.without_rounding(Precision::Single).map(Self)))
     }
 
     fn rows<'py>(&self, py: Python<'py>) -> Csr<'py> {

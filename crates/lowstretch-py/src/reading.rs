@@ -23,14 +23,16 @@ pub enum Input {
 
 impl Input {
     fn open(self) -> Result<lowstretch_io::Source> {
-        Ok(match self {
+        let source = match self {
             Self::File(path) => lowstretch_io::Source::open(&path)?,
             Self::Table(columns) => {
                 let row = |i| columns.iter().filter_map(move |column| column.get(i));
                 let rows = (0..columns.first().map_or(0, Vec::len)).map(row);
                 lowstretch_io::Source::from_rows("the table", rows)
             }
-        })
+        };
+        source.check_memory()?;
+        Ok(source)
     }
 }
 

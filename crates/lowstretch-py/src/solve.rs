@@ -1,9 +1,9 @@
 //! Prepared solvers and their preconditioners.
 
-use std::ops::ControlFlow;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use lowstretch::{Block, Level, NearlySdd, Setup, SquareMatrix, Status, Stop};
+use lowstretch_jobs::Circuit;
 use numpy::ndarray::ArrayView1;
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use crate::error::{Failure, Result};
 use crate::graph::Array;
 use crate::matrix::Matrix;
-use crate::work::{briefly, interruptibly, may_run_in_place};
+use crate::work::{briefly, interruptibly, may_run_in_place, observed};
 
 #[pyfunction]
 pub fn solver_names() -> Vec<String> {
@@ -22,6 +22,7 @@ pub fn solver_names() -> Vec<String> {
 pub struct Prepared {
     inner: Arc<dyn lowstretch::Prepared>,
     matrix: SquareMatrix,
+    fixed: Vec<usize>,
     /// The matrix's entries, if they are few.
     few_entries: Option<usize>,
 }
@@ -30,10 +31,10 @@ pub struct Prepared {
 const SMALL: usize = 4096;
 
 impl Prepared {
-    fn of(inner: Box<dyn lowstretch::Prepared>, matrix: SquareMatrix) -> Self {
+    fn of(inner: Box<dyn lowstretch::Prepared>, matrix: SquareMatrix, fixed: Vec<usize>) -> Self {
         let few_entries =
             matrix.as_sdd().map(|sdd| sdd.nonzeros()).filter(|&entries| entries <= SMALL);
-        Self { inner: inner.into(), matrix, few_entries }
+        Self { inner: inner.into(), matrix, fixed, few_entries }
     }
 }
 
@@ -49,7 +50,9 @@ pub struct Outcome {
     solver_spec: String,
     reason: String,
     treatment: String,
-    /// The message of the error, unless it converged.
+    error_bound: Option<f64>,
+    warnings: Vec<String>,
+    /// The message of the error, if there is one.
     failure: Option<String>,
 }
 
@@ -61,12 +64,36 @@ impl From<lowstretch::Outcome> for Outcome {
             iterations: outcome.iterations(),
             residual: outcome.residual(),
             projected: outcome.columns.iter().map(|column| column.projected).fold(0.0, f64::max),
+            error_bound: outcome
+                .columns
+                .iter()
+                .filter_map(|column| column.error_bound)
+                .max_by(f64::total_cmp),
+            warnings: outcome.warnings(),
             failure: outcome.check().err().map(|error| error.to_string()),
             solver: outcome.solver,
             solver_spec: outcome.solver_spec,
             reason: outcome.reason,
             treatment: outcome.treatment,
         }
+    }
+}
+
+/// The norm, the tolerance, whether that is the default and so gives way to rounding, and the most iterations.
+#[derive(FromPyObject)]
+pub struct Criterion(String, f64, bool, Option<usize>);
+
+impl Criterion {
+    pub fn stop(self) -> Result<Stop> {
+        let Self(norm, tolerance, is_default, max_iterations) = self;
+        let stop = match &*norm {
+            "residual" => Stop::residual(tolerance),
+            "scaled-residual" => Stop::scaled_residual(tolerance),
+            "energy" => Stop::energy(tolerance),
+            _ => return Err(Failure::unknown("norm", &norm, "residual, scaled-residual, energy")),
+        };
+        let stop = stop.max_iterations(max_iterations.unwrap_or(usize::MAX));
+        Ok(if is_default { stop.or_rounding() } else { stop })
     }
 }
 
@@ -87,8 +114,8 @@ impl Prepared {
         let setup = if single_use { setup.single_use() } else { setup };
         interruptibly(py, move |abandoned| {
             let inner =
-                NearlySdd::new(&abandoned.watch_setup(solver)).prepare_fixed(&a, &fixed, &setup)?;
-            Ok(Self::of(inner, a))
+                NearlySdd::new(&solver).prepare_fixed(&a, &fixed, &abandoned.cancel(setup))?;
+            Ok(Self::of(inner, a, fixed))
         })
     }
 
@@ -107,17 +134,10 @@ impl Prepared {
         py: Python<'py>,
         b: PyReadonlyArray2<'_, f64>,
         start: Option<PyReadonlyArray2<'_, f64>>,
-        stop: (String, f64, Option<usize>),
+        stop: Criterion,
         callback: Option<Py<PyAny>>,
     ) -> Result<(Array<'py, f64>, Outcome)> {
-        let (norm, tolerance, max_iterations) = stop;
-        let stop = match &*norm {
-            "residual" => Stop::residual(tolerance),
-            "scaled-residual" => Stop::scaled_residual(tolerance),
-            "energy" => Stop::energy(tolerance),
-            _ => return Err(Failure::unknown("norm", &norm, "residual, scaled-residual, energy")),
-        };
-        let stop = stop.max_iterations(max_iterations.unwrap_or(usize::MAX));
+        let stop = stop.stop()?;
         let (b, start) = (block(py, &b)?, start.map(|start| block(py, &start)).transpose()?);
         let is_small = self.few_entries.is_some_and(|entries| entries * b.columns() <= SMALL);
         let prepared = self.inner.clone();
@@ -128,31 +148,39 @@ impl Prepared {
         };
         let (x, outcome) = match callback {
             None if is_small && may_run_in_place() => py.detach(|| work(stop))?,
-            None => interruptibly(py, move |abandoned| work(abandoned.watch(stop)))?,
-            Some(callback) => interruptibly(py, move |abandoned| {
-                let (raised, abandoned) = (Arc::new(OnceLock::new()), abandoned.clone());
-                let slot = raised.clone();
-                let done = work(stop.on_progress(move |now| {
-                    abandoned.verdict()?;
-                    let stops = Python::attach(|py| {
-                        callback.call1(py, (now.iterations, now.residual))?.is_truthy(py)
-                    });
-                    match stops.map_err(|error| slot.set(error)) {
-                        Ok(false) => ControlFlow::Continue(()),
-                        _ => ControlFlow::Break(()),
-                    }
-                }));
-                Arc::into_inner(raised)
-                    .and_then(OnceLock::into_inner)
-                    .map_or(done, |error: PyErr| Err(error.into()))
-            })?,
+            callback => observed(py, stop, callback, work)?,
         };
         Ok((lend(py, x)?, outcome.into()))
     }
 
+    /// The same with the ends of each edge, and a row of currents for each.
+    fn currents<'py>(
+        &self,
+        py: Python<'py>,
+        b: PyReadonlyArray2<'_, f64>,
+        start: Option<PyReadonlyArray2<'_, f64>>,
+        stop: Criterion,
+    ) -> Result<(Array<'py, f64>, Outcome, Flows<'py>)> {
+        let refused = || {
+            Failure::value("currents need a graph, or an SDD matrix without positive off-diagonals")
+        };
+        let matrix =
+            self.matrix.as_sdd().filter(|sdd| sdd.graph().is_some()).ok_or_else(refused)?.clone();
+        let (b, start) = (block(py, &b)?, start.map(|start| block(py, &start)).transpose()?);
+        let (prepared, fixed) = (self.inner.clone(), self.fixed.clone());
+        let (x, found, ends) = observed(py, stop.stop()?, None, move |stop| {
+            let mut x = start.unwrap_or_else(|| Block::zeros(b.rows(), b.columns()));
+            let found = Circuit::new(&matrix, &*prepared, &fixed)?.currents(&b, &mut x, &stop)?;
+            let edges = matrix.graph().into_iter().flat_map(|graph| graph.edges());
+            Ok((x, found, edges.flat_map(|(u, v, _)| [u as i64, v as i64]).collect()))
+        })?;
+        let flows = (PyArray1::from_vec(py, ends), lend(py, found.best_value().clone())?);
+        Ok((lend(py, x)?, found.outcome().clone().into(), flows))
+    }
+
     fn reweight(&self, py: Python<'_>, a: &Matrix) -> Result<Self> {
         let (prepared, a) = (self.inner.clone(), a.sdd()?);
-        interruptibly(py, move |_| Ok(Self::of(prepared.reweight(&a)?, a.into())))
+        interruptibly(py, move |_| Ok(Self::of(prepared.reweight(&a)?, a.into(), Vec::new())))
     }
 
     fn preconditioner(&self, py: Python<'_>) -> Result<Preconditioner> {
@@ -165,6 +193,8 @@ impl Prepared {
         self.inner.levels().into_iter().map(fields).collect()
     }
 }
+
+type Flows<'py> = (Array<'py, i64>, Array<'py, f64>);
 
 /// Keeps a block alive for the array that shows it.
 #[pyclass(frozen, module = "lowstretch._native")]

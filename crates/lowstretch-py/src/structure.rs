@@ -1,14 +1,15 @@
 //! Trees, sparsifiers and resistances.
 
 use lowstretch::resistance::{self, Sketch};
+use lowstretch::solver_named;
 use lowstretch::sparsify::{self, SpielmanSrivastava};
 use lowstretch::tree::{self, Forest};
-use lowstretch::{Stop, solver_named};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::error::Result;
 use crate::graph::{Array, Graph};
+use crate::solve::Criterion;
 use crate::work::interruptibly;
 
 #[pyfunction]
@@ -65,16 +66,17 @@ pub fn pair_resistances<'py>(
     graph: &Graph,
     pairs: Vec<(usize, usize)>,
     solver: &str,
-    stop: (f64, usize),
+    stop: Criterion,
     seed: u64,
-) -> Result<Array<'py, f64>> {
+) -> Result<(Array<'py, f64>, Vec<String>)> {
     let (graph, solver) = (graph.0.clone(), solver_named(solver, seed)?);
-    let values = interruptibly(py, move |abandoned| {
-        let stop = abandoned.watch(Stop::energy(stop.0).max_iterations(stop.1));
+    let stop = stop.stop()?;
+    let found = interruptibly(py, move |abandoned| {
+        let stop = abandoned.watch(stop);
         let solver = abandoned.watch_setup(solver);
-        Ok(resistance::exact(&graph, &pairs, &solver, &stop)?.values()?.to_vec())
+        Ok(resistance::exact(&graph, &pairs, &solver, &stop)?)
     })?;
-    Ok(PyArray1::from_vec(py, values))
+    Ok((PyArray1::from_slice(py, found.values()?), found.outcome().warnings()))
 }
 
 /// One value for each edge, in the order of the upper triangle's rows.
@@ -84,15 +86,16 @@ pub fn edge_resistances<'py>(
     graph: &Graph,
     columns: usize,
     solver: &str,
-    stop: (f64, usize),
+    stop: Criterion,
     seed: u64,
-) -> Result<Array<'py, f64>> {
+) -> Result<(Array<'py, f64>, Vec<String>)> {
     let (graph, solver) = (graph.0.clone(), solver_named(solver, seed)?);
-    let values = interruptibly(py, move |abandoned| {
-        let stop = abandoned.watch(Stop::energy(stop.0).max_iterations(stop.1));
+    let stop = stop.stop()?;
+    let found = interruptibly(py, move |abandoned| {
+        let stop = abandoned.watch(stop);
         let solver = abandoned.watch_setup(solver);
         let sketch = Sketch::default().columns(columns);
-        Ok(sketch.edges(&graph, &solver, &stop, seed)?.values()?.to_vec())
+        Ok(sketch.edges(&graph, &solver, &stop, seed)?)
     })?;
-    Ok(PyArray1::from_vec(py, values))
+    Ok((PyArray1::from_slice(py, found.values()?), found.outcome().warnings()))
 }

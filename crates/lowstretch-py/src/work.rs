@@ -3,11 +3,11 @@
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use lowstretch::{Prepared, SddMatrix, Setup, Solver, within_memory};
+use lowstretch::{Prepared, Progress, SddMatrix, Setup, Solver, Stop, within_memory};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -34,15 +34,20 @@ fn pool(_: Python<'_>, wanted: Option<usize>) -> PyResult<Arc<ThreadPool>> {
         return Ok(pool.threads.clone());
     }
     let size = wanted.or(slot.as_ref().map(|pool| pool.threads.current_num_threads()));
-    let built = ThreadPoolBuilder::new().num_threads(size.unwrap_or(0)).build();
-    let threads =
-        Arc::new(built.map_err(|error| {
-            PyMemoryError::new_err(format!("cannot start the threads: {error}"))
-        })?);
+    let threads = new_pool(size.unwrap_or(0))?;
     let old = slot.replace(Pool { process, threads: threads.clone() });
     // A parent's threads do not exist in its child, so nothing may wait for them.
     std::mem::forget(old.filter(|old| old.process != process));
     Ok(threads)
+}
+
+fn new_pool(threads: usize) -> PyResult<Arc<ThreadPool>> {
+    let built = ThreadPoolBuilder::new().num_threads(threads).build();
+    Ok(Arc::new(
+        built.map_err(|error| {
+            PyMemoryError::new_err(format!("cannot start the threads: {error}"))
+        })?,
+    ))
 }
 
 #[pyfunction]
@@ -77,9 +82,15 @@ impl Abandoned {
         }
     }
 
-    pub fn watch(&self, stop: lowstretch::Stop) -> lowstretch::Stop {
+    pub fn watch(&self, stop: Stop) -> Stop {
         let abandoned = self.clone();
         stop.on_progress(move |_| abandoned.verdict())
+    }
+
+    /// `setup`, which ends once the caller has left.
+    pub fn cancel(&self, setup: Setup) -> Setup {
+        let abandoned = self.clone();
+        setup.cancel_when(move || abandoned.verdict().is_break())
     }
 
     /// `solver`, whose set-up ends once the caller has left.
@@ -100,8 +111,7 @@ impl Solver for Watched {
     }
 
     fn prepare_with(&self, a: &SddMatrix, setup: &Setup) -> lowstretch::Result<Box<dyn Prepared>> {
-        let abandoned = self.1.clone();
-        self.0.prepare_with(a, &setup.clone().cancel_when(move || abandoned.verdict().is_break()))
+        self.0.prepare_with(a, &self.1.cancel(setup.clone()))
     }
 }
 
@@ -119,25 +129,71 @@ pub fn on_own_thread<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce(&Abandoned, &ThreadPool) -> Result<T> + Send + 'static,
 ) -> Result<T> {
-    let (pool, abandoned) = (pool(py, None)?, Abandoned::default());
-    let (sender, mut receiver) = mpsc::channel();
+    let pool = pool(py, None)?;
+    serve(py, None, move |abandoned, _| work(abandoned, &pool))
+}
+
+/// Like [`interruptibly`], for work under `stop`. Any `callback` runs on the caller's thread, while the work
+/// waits. It may start more work, so the waiting work has threads of its own.
+pub fn observed<T: Send + 'static>(
+    py: Python<'_>,
+    stop: Stop,
+    callback: Option<Py<PyAny>>,
+    work: impl FnOnce(Stop) -> Result<T> + Send + 'static,
+) -> Result<T> {
+    if callback.is_none() {
+        return interruptibly(py, move |abandoned| work(abandoned.watch(stop)));
+    }
+    let pool = new_pool(pool(py, None)?.current_num_threads())?;
+    serve(py, callback, move |_, caller| {
+        let stop = stop.on_progress(move |now| {
+            let (answer, verdict) = mpsc::channel();
+            // A caller that has left drops the question.
+            let _ = caller.send(Message::Progress(now, answer));
+            verdict.recv().unwrap_or(ControlFlow::Break(()))
+        });
+        pool.install(|| work(stop))
+    })
+}
+
+/// From the work to its caller.
+enum Message<T> {
+    Progress(Progress, Sender<ControlFlow<()>>),
+    Done(lowstretch::Result<Result<T>>),
+}
+
+/// Starts `work` on a thread, and answers signals and the work's messages until it is done.
+fn serve<T: Send + 'static>(
+    py: Python<'_>,
+    callback: Option<Py<PyAny>>,
+    work: impl FnOnce(&Abandoned, Sender<Message<T>>) -> Result<T> + Send + 'static,
+) -> Result<T> {
+    let (abandoned, (sender, mut receiver)) = (Abandoned::default(), mpsc::channel());
     let flag = abandoned.clone();
     let spawned = std::thread::Builder::new().spawn(move || {
         // Nobody receives after an interruption.
-        let _ = sender.send(within_memory(0, || work(&flag, &pool)));
+        let _ = sender.send(Message::Done(within_memory(0, || work(&flag, sender.clone()))));
     });
     let thread = spawned
         .map_err(|error| PyMemoryError::new_err(format!("cannot start a thread: {error}")))?;
     loop {
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(POLL)) {
-            Ok(result) => return result?,
-            Err(RecvTimeoutError::Timeout) => {
-                py.check_signals().inspect_err(|_| abandoned.0.store(true, Ordering::Relaxed))?;
+            Ok(Message::Done(result)) => return result?,
+            Ok(Message::Progress(now, answer)) => {
+                let callback = callback.as_ref().expect("only work with a callback asks");
+                let stops = callback.call1(py, (now.iterations, now.residual))?.is_truthy(py)?;
+                let _ = answer.send(if stops {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                });
             }
+            Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => {
                 std::panic::resume_unwind(thread.join().expect_err("only a panic sends nothing"))
             }
         }
+        py.check_signals().inspect_err(|_| abandoned.0.store(true, Ordering::Relaxed))?;
     }
 }

@@ -89,6 +89,22 @@ impl Block {
         Error::check_size("number of columns of the start", b.columns, x.columns)
     }
 
+    /// The same, and whether both are finite.
+    pub(crate) fn check_columns(size: usize, b: &Self, x: &Self) -> Result<()> {
+        Self::check_shapes(size, b, x)?;
+        b.check_finite("right-hand side")?;
+        x.check_finite("start")
+    }
+
+    /// A copy, with each column multiplied by its factor.
+    pub(crate) fn scaled(&self, factor: impl Fn(usize) -> f64) -> Self {
+        let mut copy = self.clone();
+        for row in copy.values.chunks_exact_mut(self.columns.max(1)) {
+            row.iter_mut().enumerate().for_each(|(c, value)| *value *= factor(c));
+        }
+        copy
+    }
+
     /// The error names the first value that is not finite.
     pub(crate) fn check_finite(&self, what: &'static str) -> Result<()> {
         let Some(at) = self.values.iter().position(|value| !value.is_finite()) else {

@@ -47,8 +47,8 @@ pub enum Error {
     Indefinite { row: Option<usize> },
 
     #[error(
-        "not converged: the residual is {residual:.2e} after {}; the matrix is too \
-         far from diagonally dominant, or b is outside its range, so use a direct solver",
+        "not converged: the residual is {residual:.2e} after {}; b is outside the range of the \
+         matrix, or that is too ill-conditioned; the direct solver `cholesky` gets furthest",
         counted(*iterations, "iteration", "iterations")
     )]
     FarFromSdd { residual: f64, iterations: usize },
@@ -91,6 +91,9 @@ pub enum Error {
         advice(*status, *residual)
     )]
     NotConverged { status: Status, residual: f64, iterations: usize },
+
+    #[error("the preconditioner `{name}` returned {value} in row {row}, for a finite residual")]
+    BrokenPreconditioner { name: String, row: usize, value: f64 },
 
     /// The failure of a solver or preconditioner written outside this crate.
     #[error(transparent)]

@@ -20,6 +20,7 @@
 
 mod allocation;
 mod block;
+mod direct;
 mod driver;
 mod elimination;
 mod error;
@@ -31,6 +32,9 @@ mod nearly;
 mod ordering;
 mod product;
 mod random;
+#[doc(hidden)]
+#[allow(missing_docs, reason = "it is shared with the other crates, and is no part of the API")]
+pub mod refinement;
 pub mod resistance;
 pub mod schur;
 mod sdd;
@@ -50,6 +54,8 @@ pub use krylov::InnerIteration;
 pub use methods::*;
 pub use nearly::{NearlySdd, SquareMatrix};
 pub use sdd::{Precision, SddMatrix};
+#[doc(hidden)]
+pub use solver::Factoring;
 pub use solver::{
     ColumnOutcome, Level, Norm, Outcome, Preconditioner, Prepared, Progress, Setup, Solution,
     Solver, Stop,

@@ -10,16 +10,23 @@
 //! # Ok::<(), lowstretch::Error>(())
 //! ```
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use crate::graph::node_index;
 use crate::random::mix;
 use crate::{
-    Block, Error, Graph, Outcome, Prepared, Result, SddMatrix, Setup, Solver, Status, Stop,
+    Block, ColumnOutcome, Error, Graph, Norm, Outcome, Prepared, Result, SddMatrix, Setup, Solver,
+    Status, Stop,
 };
 
 /// The columns that are solved together.
 const WIDTH: usize = 16;
+
+/// The shares of their degrees by which nodes leak, in the solves that follow one that has stagnated.
+const LEAKS: [f64; 2] = [1e-20, 1e-14];
 
 /// Effective resistances, and how the solves behind them ended.
 #[derive(Clone, Debug)]
@@ -69,14 +76,10 @@ pub fn exact(
             open.push((u, v, value));
         }
     }
-    let mut solves = Solves::new(graph, solver);
-    let total = open.len();
+    let mut solves = Solves::new(graph, solver, open.len());
     for batch in open.chunks_mut(WIDTH) {
-        let mut currents = Block::zeros(graph.node_count(), batch.len());
-        for (column, &(u, v, _)) in batch.iter().enumerate() {
-            (currents[(u, column)], currents[(v, column)]) = (1.0, -1.0);
-        }
-        let Some(voltages) = solves.voltages(&currents, total, stop)? else { break };
+        let pairs: Vec<_> = batch.iter().map(|&(u, v, _)| (u, v)).collect();
+        let Some(voltages) = solves.between(&pairs, stop)? else { break };
         for (column, (u, v, value)) in batch.iter_mut().enumerate() {
             **value = voltages[(*u, column)] - voltages[(*v, column)];
         }
@@ -124,14 +127,14 @@ impl Sketch {
         Error::check_setting(k > 0, "the number of sketch columns", k, "at least 1")?;
         let ends: Vec<_> = graph.edges().map(|(u, v, _)| [u as u32, v as u32]).collect();
         let mut values = vec![0.0; ends.len()];
-        let mut solves = Solves::new(graph, solver);
+        let mut solves = Solves::new(graph, solver, k);
         for first in (0..k).step_by(WIDTH) {
             let currents = random_currents(
                 &solves.laplacian,
                 WIDTH.min(k - first),
                 mix(rng_seed, first as u64),
             );
-            let Some(voltages) = solves.voltages(&currents, k, stop)? else {
+            let Some(voltages) = solves.voltages(&currents, stop)? else {
                 values.fill(f64::NAN);
                 break;
             };
@@ -168,40 +171,117 @@ fn edge_bits(rng_seed: u64, u: usize, v: usize) -> u64 {
     mix(mix(rng_seed, u.min(v) as u64), mix(!rng_seed, u.max(v) as u64))
 }
 
-/// A series of solves in one Laplacian, which is prepared when the first is asked for.
-struct Solves<'a> {
+/// A series of solves in one Laplacian, with one outcome. It is prepared when the first is asked for.
+#[doc(hidden)]
+#[allow(
+    missing_debug_implementations,
+    reason = "it is shared with the jobs, and is no part of the API"
+)]
+pub struct Solves<'a> {
     laplacian: SddMatrix,
     solver: &'a dyn Solver,
+    columns: usize,
     prepared: Option<Box<dyn Prepared>>,
+    /// For the Laplacian with each of the [`LEAKS`].
+    leaky: [Option<Box<dyn Prepared>>; 2],
     outcome: Outcome,
+    /// Whether the callback has asked to stop. A direct solver converges all the same.
+    interrupted: Arc<AtomicBool>,
 }
 
 impl<'a> Solves<'a> {
-    fn new(graph: &Graph, solver: &'a dyn Solver) -> Self {
+    /// About this many `columns` will follow.
+    pub fn new(graph: &Graph, solver: &'a dyn Solver, columns: usize) -> Self {
+        let (laplacian, outcome) =
+            (SddMatrix::laplacian(graph), Outcome::new(solver.name(), Vec::new()));
         Self {
-            laplacian: SddMatrix::laplacian(graph),
+            laplacian,
             solver,
+            columns,
             prepared: None,
-            outcome: Outcome::new(solver.name(), Vec::new()),
+            leaky: [None, None],
+            outcome,
+            interrupted: Arc::default(),
         }
     }
 
-    /// Solves one block out of `total` columns. `None` means that the caller has cancelled.
-    fn voltages(&mut self, currents: &Block, total: usize, stop: &Stop) -> Result<Option<Block>> {
+    /// `None` means that the caller has cancelled.
+    pub fn voltages(&mut self, currents: &Block, stop: &Stop) -> Result<Option<Block>> {
+        if self.interrupted.load(Relaxed) {
+            self.outcome.columns.push(ColumnOutcome::new(Status::Cancelled, 0, 1.0));
+            return Ok(None);
+        }
+        let setup = Setup::for_columns(self.columns).single_use();
         let prepared = match &mut self.prepared {
             Some(prepared) => prepared,
-            empty => empty.insert(
-                self.solver
-                    .prepare_with(&self.laplacian, &Setup::for_columns(total).single_use())?,
-            ),
+            empty => empty.insert(self.solver.prepare_with(&self.laplacian, &setup)?),
         };
+        let (observer, interrupted) = (stop.clone(), self.interrupted.clone());
+        let stop = stop.clone().on_progress(move |now| {
+            let verdict = observer.report(now.iterations, now.residual);
+            interrupted.fetch_or(verdict.is_break(), Relaxed);
+            verdict
+        });
         let mut voltages = Block::zeros(currents.rows(), currents.columns());
-        let outcome = prepared.solve_block(currents, &mut voltages, stop)?;
+        let mut outcome = prepared.solve_block(currents, &mut voltages, &stop)?;
         let cancelled = outcome.status() == Status::Cancelled;
-        let Outcome { solver, solver_spec, reason, columns, .. } = outcome;
-        (self.outcome.solver, self.outcome.solver_spec) = (solver, solver_spec);
-        self.outcome.reason = reason;
-        self.outcome.columns.extend(columns);
+        self.outcome.columns.append(&mut outcome.columns);
+        self.outcome = Outcome { columns: std::mem::take(&mut self.outcome.columns), ..outcome };
         Ok((!cancelled).then_some(voltages))
+    }
+
+    /// The voltages under a unit current through each pair of nodes, which share a component.
+    ///
+    /// A far part of the graph that hangs by next to nothing turns rounding into huge voltages, and the solve
+    /// stagnates. A slight leak holds those down. The voltages between the pairs' nodes then err by at most the
+    /// 1-norm of the true residual times their resistance, so that is what must meet the tolerance.
+    pub fn between(&mut self, pairs: &[(usize, usize)], stop: &Stop) -> Result<Option<Block>> {
+        let (size, known) = (self.laplacian.size(), self.outcome.columns.len());
+        let mut currents = Block::zeros(size, pairs.len());
+        for (c, &(u, v)) in pairs.iter().enumerate() {
+            (currents[(u, c)], currents[(v, c)]) = (1.0, -1.0);
+        }
+        let Some(mut voltages) = self.voltages(&currents, stop)? else { return Ok(None) };
+        let columns = &mut self.outcome.columns[known..];
+        for (leak, slot) in LEAKS.into_iter().zip(&mut self.leaky) {
+            if columns.iter().all(|column| column.status != Status::Stagnated) {
+                break;
+            }
+            let leaky = match slot {
+                Some(prepared) => prepared,
+                empty => empty.insert(self.solver.prepare(&self.laplacian.with_leak(leak))?),
+            };
+            let mut x = Block::zeros(size, pairs.len());
+            let _ = leaky.solve_block(
+                &currents,
+                &mut x,
+                &stop.with_criterion(Norm::Residual, 0.5 * stop.tol() / (size as f64).sqrt()),
+            )?;
+            let product = self.laplacian.multiply(&x)?;
+            for (c, column) in
+                columns.iter_mut().enumerate().filter(|(_, own)| own.status == Status::Stagnated)
+            {
+                let left: f64 = (0..size).map(|u| (currents[(u, c)] - product[(u, c)]).abs()).sum();
+                if left <= stop.tol() {
+                    *column = ColumnOutcome::new(Status::Converged, column.iterations, left);
+                    (0..size).for_each(|u| voltages[(u, c)] = x[(u, c)]);
+                }
+            }
+        }
+        Ok(Some(voltages))
+    }
+
+    /// Counts as converged each solve that stagnated within `tol`, where that is enough for the job.
+    pub fn accept(&mut self, tol: f64) {
+        for column in &mut self.outcome.columns {
+            if column.status == Status::Stagnated && column.residual <= tol {
+                (column.status, column.limited_by_rounding) = (Status::Converged, false);
+            }
+        }
+    }
+
+    /// That of the last solve, with the columns of them all.
+    pub fn outcome(&self) -> &Outcome {
+        &self.outcome
     }
 }

@@ -64,7 +64,7 @@ pub fn sampled(
 ) -> Result<SddMatrix> {
     Error::check_setting((1..=64).contains(&copies), "copies", copies, "from 1 to 64")?;
     let fill = Fill::Sampled { copies, seed: rng_seed };
-    let rest = eliminate(matrix, nodes, Rule { max_degree: None, fill, keep: nodes.len() })?;
+    let rest = eliminate(matrix, nodes, Rule { keep: nodes.len(), ..Rule::all(fill) })?;
     // The two rows of an edge add up its parts in different orders, so one of them is taken.
     rest.with_graph(Graph::from_weighted_edges(nodes.len(), rest.unsigned_graph().edges())?)
 }

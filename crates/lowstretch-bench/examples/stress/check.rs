@@ -11,7 +11,7 @@ use crate::systems::{KINDS, Random};
 const TOLERANCE: f64 = 1e-8;
 const AFFINITY_TOLERANCE: f64 = 1e-6;
 /// These must converge. The others are not nearly linear, and may reach the limit.
-const ROBUST: [&str; 5] = ["auto", "kmp", "cmg", "approx-chol", "ac2"];
+pub const ROBUST: [&str; 5] = ["auto", "kmp", "cmg", "approx-chol", "ac2"];
 const LIMIT: usize = 1500;
 /// Keeps the direct solver from dense factors.
 const MAX_FACTOR_BYTES: u64 = 30_000_000;

@@ -1,13 +1,17 @@
-//! The stress sweep: every solver on random hard systems, for `solve` and for affinities.
+//! The stress sweep. `solvers` runs every solver on random hard systems, for `solve` and for affinities.
+//! `jobs` runs every other job on small graphs, hard and highly symmetric ones, against dense algebra.
 //!
-//! `cargo run --release --example stress -- [SYSTEMS] [LARGEST] [FIRST_SEED]`
+//! `cargo run --release --example stress -- [solvers|jobs] [SYSTEMS] [LARGEST] [FIRST_SEED]`
 
 mod check;
+mod jobs;
 mod systems;
 
+use std::ops::Range;
 use std::process::ExitCode;
 
 use check::Run;
+use jobs::{Ending, JOBS};
 use rayon::prelude::*;
 
 /// The runs of `auto` that took over twice as long as another solver, each with the fastest.
@@ -30,7 +34,7 @@ fn timed(seed: u64, largest: usize) -> Vec<Run> {
 }
 
 /// Each system runs on one thread, so that its times can be compared.
-fn sweep(seeds: std::ops::Range<u64>, largest: usize) -> Vec<Vec<Run>> {
+fn sweep(seeds: Range<u64>, largest: usize) -> Vec<Vec<Run>> {
     let one = |seed| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
         let work = || pool.install(|| timed(seed, largest));
@@ -45,15 +49,47 @@ fn faults(systems: &[Vec<Run>]) -> Vec<&str> {
 }
 
 fn main() -> ExitCode {
-    let Ok(numbers) =
-        std::env::args().skip(1).map(|text| text.parse()).collect::<Result<Vec<u64>, _>>()
-    else {
-        eprintln!("usage: stress [SYSTEMS] [LARGEST] [FIRST_SEED]");
+    let mut words = std::env::args().skip(1).peekable();
+    let only = words.next_if(|word| ["solvers", "jobs"].contains(&word.as_str()));
+    let Ok(numbers) = words.map(|text| text.parse()).collect::<Result<Vec<u64>, _>>() else {
+        eprintln!("usage: stress [solvers|jobs] [SYSTEMS] [LARGEST] [FIRST_SEED]");
         return ExitCode::from(2);
     };
     let [count, largest, first] =
         std::array::from_fn(|k| *numbers.get(k).unwrap_or(&[2000, 10_000, 0][k]));
-    let systems = sweep(first..first + count, largest.max(1000) as usize);
+    let (seeds, mut faults) = (first..first + count, Vec::new());
+    if only.as_deref() != Some("jobs") {
+        faults.extend(solvers(seeds.clone(), largest.max(1000) as usize));
+    }
+    if only.as_deref() != Some("solvers") {
+        faults.extend(jobs(seeds, DENSE.min(largest as usize)));
+    }
+    println!("Faults: {}\n{}", faults.len(), faults.join("\n"));
+    ExitCode::from(u8::from(!faults.is_empty()))
+}
+
+/// The most nodes for dense algebra.
+const DENSE: usize = 500;
+
+/// Prints a table of the jobs, and returns their faults.
+fn jobs(seeds: Range<u64>, largest: usize) -> Vec<String> {
+    faer::set_global_parallelism(faer::Par::Seq);
+    let all: Vec<_> =
+        seeds.into_par_iter().flat_map_iter(|seed| jobs::endings(seed, largest)).collect();
+    println!("| Job | Cases | Right | Said that it failed |\n|---|--:|--:|--:|");
+    for (index, (job, _)) in JOBS.iter().enumerate() {
+        let own = || all.iter().filter(|ending| ending.0 == index);
+        let [right, declined] =
+            [Ending::Right, Ending::Declined].map(|kind| own().filter(|own| own.1 == kind).count());
+        println!("| {job} | {} | {right} | {declined} |", own().count());
+    }
+    let fault = |(_, ending)| if let Ending::Fault(fault) = ending { Some(fault) } else { None };
+    all.into_iter().filter_map(fault).collect()
+}
+
+/// Prints a table of the solvers, and returns their faults.
+fn solvers(seeds: Range<u64>, largest: usize) -> Vec<String> {
+    let systems = sweep(seeds, largest);
     println!(
         "| Solver | Job | Converged | Median iterations | Most | Seconds |\n|---|---|--:|--:|--:|--:|"
     );
@@ -75,14 +111,23 @@ fn main() -> ExitCode {
     println!(
         "\n`auto` took over twice the best named solver's time on {} of {} jobs.",
         slow.len(),
-        2 * count
+        2 * systems.len()
     );
-    let faults = faults(&systems);
-    println!("Faults: {}\n{}", faults.len(), faults.join("\n"));
-    ExitCode::from(u8::from(!faults.is_empty()))
+    faults(&systems).into_iter().map(String::from).collect()
 }
 
 #[test]
 fn a_slice_of_the_sweep_has_no_faults() {
     assert_eq!(faults(&sweep(0..48, 3000)), [""; 0]);
+}
+
+#[test]
+fn a_slice_of_the_jobs_has_no_faults() {
+    assert_eq!(jobs(0..60, 250), [""; 0]);
+}
+
+/// Its lowest value is so low that an unshifted inverse drowns all others, and the next vector lies on one node.
+#[test]
+fn a_narrow_kernel_hides_no_eigenvalue() {
+    assert_eq!(jobs(2169..2170, DENSE), [""; 0]);
 }

@@ -14,7 +14,7 @@ pub const KINDS: [(&str, Generator); 4] = [
     ("interior-point", interior_point),
 ];
 
-fn reweighted(graph: &Graph, mut weight: impl FnMut(usize, usize, f64) -> f64) -> Graph {
+pub fn reweighted(graph: &Graph, mut weight: impl FnMut(usize, usize, f64) -> f64) -> Graph {
     let edges = graph.edges().map(|(u, v, old)| (u, v, weight(u, v, old)));
     Graph::from_weighted_edges(graph.node_count(), edges).expect("the weights are finite")
 }

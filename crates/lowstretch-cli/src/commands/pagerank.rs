@@ -21,9 +21,10 @@ pub struct Arguments {
     /// The probability of following an edge. Edges have no direction
     #[arg(long, default_value = "0.85", allow_negative_numbers = true)]
     damping: f64,
-    /// The relative residual of the solve, which without seeds bounds the sum of the errors
-    #[arg(long, default_value = "1e-8", value_parser = options::tolerance)]
-    tol: f64,
+    /// The relative residual of the solve, which without seeds bounds the sum of the errors [default: 1e-8,
+    /// or with a warning what rounding allows]
+    #[arg(long, value_parser = options::tolerance)]
+    tol: Option<f64>,
 }
 
 pub fn run(Arguments { job, seeds, damping, tol }: Arguments, context: &Context) -> Result<()> {
@@ -31,7 +32,7 @@ pub fn run(Arguments { job, seeds, damping, tol }: Arguments, context: &Context)
     let GraphFile { graph, names, .. } = job.reading.read(context, &job.graph)?;
     let seeds = seeds.map_or(Ok(Vec::new()), |path| read_nodes(context, &path, &names, true))?;
     let progress = context.progress("solving");
-    let stop = progress.watch(job.limit(Stop::residual(tol)));
+    let stop = progress.watch(job.limit(options::stop(Stop::residual, tol, 1e-8)));
     let found =
         context.compute(|| lowstretch_jobs::pagerank(&graph, &seeds, damping, &solver, &stop))?;
     drop(progress);

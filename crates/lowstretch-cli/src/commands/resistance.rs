@@ -36,9 +36,9 @@ pub struct Arguments {
     columns: NonZeroUsize,
     #[command(flatten)]
     solver: SolverOptions,
-    /// A bound on each solve's relative error in the A-norm, and so on that of a pair's resistance
-    #[arg(long, default_value = "1e-6", value_parser = options::tolerance)]
-    tol: f64,
+    /// A bound on each solve's relative error in the A-norm, and so on that of a pair's resistance [default: 1e-6, or with a warning what rounding allows]
+    #[arg(long, value_parser = options::tolerance)]
+    tol: Option<f64>,
     /// Give up on a solve after this many iterations [default: when they gain nothing more]
     #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
@@ -64,7 +64,8 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
 
     let progress = context.progress("solving");
     let limit = arguments.max_iterations.unwrap_or(usize::MAX);
-    let stop = progress.watch(Stop::energy(arguments.tol).max_iterations(limit));
+    let stop =
+        progress.watch(options::stop(Stop::energy, arguments.tol, 1e-6).max_iterations(limit));
     if let Some(among) = among {
         let nodes: Vec<_> = among.into_iter().map(|(node, _)| node).collect();
         let found = context

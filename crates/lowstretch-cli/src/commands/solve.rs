@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use lowstretch::{Block, Level, NearlySdd, Outcome, SddMatrix, Setup, SquareMatrix, Stop};
 use lowstretch_io::{BlockFile, BlockReader, Error, GraphFile, Names, OutputFormat, TableWriter};
+use lowstretch_jobs::Circuit;
 use serde_json::json;
 
 use super::{edge_table, node_table};
@@ -42,9 +43,10 @@ pub struct Arguments {
     currents: Option<PathBuf>,
     #[command(flatten)]
     solver: SolverOptions,
-    /// The relative distance from the answer at which to stop
-    #[arg(long, default_value = "1e-8", value_parser = options::tolerance)]
-    tol: f64,
+    /// The relative distance from the answer at which to stop. It also bounds the error between fixed nodes,
+    /// and that of the currents [default: 1e-8, or with a warning what rounding allows]
+    #[arg(long, value_parser = options::tolerance)]
+    tol: Option<f64>,
     /// How that distance is measured
     #[arg(long, value_enum, default_value_t = Norm::Residual)]
     norm: Norm,
@@ -124,7 +126,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
 
     let progress = context.progress("solving");
     let stop = progress.watch(arguments.stop());
-    let (prepared, x, outcome) = context.compute(|| {
+    let (prepared, x, outcome, flows) = context.compute(|| {
         let (held, setup) = (
             fixed.as_ref().map_or(&[][..], |file| &file.named),
             Setup::for_columns(columns).single_use(),
@@ -137,7 +139,14 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
                 .zip(file.block.row(node).iter().cycle())
                 .for_each(|(x, value)| *x = *value);
         }
-        prepared.solve_block(b, &mut x, &stop).map(|outcome| (prepared, x, outcome))
+        let (outcome, flows) = match matrix.as_sdd().filter(|_| currents.is_some()) {
+            Some(sdd) => {
+                let flows = Circuit::new(sdd, &*prepared, held)?.currents(b, &mut x, &stop)?;
+                (flows.outcome().clone(), Some(flows))
+            }
+            None => (prepared.solve_block(b, &mut x, &stop)?, None),
+        };
+        lowstretch::Result::Ok((prepared, x, outcome, flows))
     })?;
     drop(progress);
 
@@ -159,9 +168,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         }
         format => lowstretch_io::write_block(output, &x, format),
     })?;
-    if let Some((output, graph)) = currents.zip(graph) {
-        let flows = (0..columns).map(|c| lowstretch_jobs::currents(graph, &x.column(c)));
-        let flows = Block::from_columns(&flows.collect::<lowstretch::Result<Vec<_>>>()?)?;
+    if let Some(((output, graph), flows)) = currents.zip(graph).zip(flows) {
         edge_table::save_columns(
             context,
             output,
@@ -169,7 +176,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
             &edge_table::ends(graph),
             "current",
             columns,
-            flows.as_slice(),
+            flows.best_value().as_slice(),
         )?;
     }
     if let Some((history, delimiter)) = history.zip(history_delimiter) {
@@ -178,7 +185,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         })?;
     }
     outcome.check().map_err(|error| {
-        let tolerance = arguments.tol;
+        let tolerance = stop.tol();
         Failure::NotConverged(format!(
             "{error}. The tolerance was {tolerance:e}; the best result was written"
         ))
@@ -211,8 +218,8 @@ impl Arguments {
 
     fn stop(&self) -> Stop {
         let stop = match self.norm {
-            Norm::Residual => Stop::residual(self.tol),
-            Norm::Energy => Stop::energy(self.tol),
+            Norm::Residual => options::stop(Stop::residual, self.tol, 1e-8),
+            Norm::Energy => options::stop(Stop::energy, self.tol, 1e-8),
         };
         let stop = stop.max_iterations(self.max_iterations.unwrap_or(usize::MAX));
         if self.history.is_some() { stop.with_history() } else { stop }
@@ -309,7 +316,12 @@ fn summarise(
     };
     context
         .note(format!("{}: {status} after {iterations}; {measure} {distance:.2e}", outcome.solver));
-    if projected > arguments.tol {
+    let bounds = outcome.columns.iter().filter_map(|column| column.error_bound);
+    if let Some(bound) = bounds.max_by(f64::total_cmp) {
+        context.report("error_bound", bound);
+        context.note(format!("no value is off by more than {bound:.2e}"));
+    }
+    if projected > arguments.stop().tol() {
         context.warn(format!(
             "the matrix is singular, and a share of {projected:.2e} of b lay outside its range{}; \
              it was projected away, so the answer is the least-squares one",

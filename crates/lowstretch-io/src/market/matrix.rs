@@ -100,33 +100,39 @@ impl MatrixFile {
             None if values.iter().all(|&value| value == 1.0) => {
                 self.to_sdd().map(|sdd| (sdd.into(), None))
             }
-            None => Ok((given, None)),
+            None => {
+                let exact =
+                    self.precision().and_then(|precision| given.without_rounding(precision));
+                let warning = exact.is_some().then(|| self.rounded("the scaled rows"));
+                Ok((exact.unwrap_or(given), warning))
+            }
         }
     }
 
     fn without_rounding(&self, given: SddMatrix) -> (SddMatrix, Option<String>) {
-        let values = &self.rows.values;
-        let rounded = given.without_rounding(Precision::Digits(6)).and_then(|_| self.digits());
-        let exact = rounded.and_then(|digits| {
-            let was_single = |&value: &f64| {
-                (f64::from(value as f32) - value).abs()
-                    <= 0.5 * value.abs() / 10f64.powi(digits as i32 - 1)
-            };
-            let single = digits > 7 && values.iter().all(was_single);
-            given.without_rounding(if single {
-                Precision::Single
-            } else {
-                Precision::Digits(digits)
-            })
-        });
-        let warning = exact.is_some().then(|| {
-            format!(
-                "{}: the rows sum to zero but for the rounding of their digits, so they were taken \
-                 as a Laplacian's; if that small surplus is meant, print 17 digits",
-                self.name
-            )
-        });
+        let rounded = given.without_rounding(Precision::Digits(6)).and_then(|_| self.precision());
+        let exact = rounded.and_then(|precision| given.without_rounding(precision));
+        let warning = exact.is_some().then(|| self.rounded("the rows"));
         (exact.unwrap_or(given), warning)
+    }
+
+    fn rounded(&self, rows: &str) -> String {
+        format!(
+            "{}: {rows} sum to zero but for the rounding of their digits, so they were taken \
+             as a Laplacian's; if that small surplus is meant, print 17 digits",
+            self.name
+        )
+    }
+
+    /// How finely the entries were stored, unless they are too short to have been rounded.
+    fn precision(&self) -> Option<Precision> {
+        let digits = self.digits()?;
+        let was_single = |&value: &f64| {
+            (f64::from(value as f32) - value).abs()
+                <= 0.5 * value.abs() / 10f64.powi(digits as i32 - 1)
+        };
+        let single = digits > 7 && self.rows.values.iter().all(was_single);
+        Some(if single { Precision::Single } else { Precision::Digits(digits) })
     }
 
     /// The most significant digits of any entry, unless the weights are too short to have been rounded.

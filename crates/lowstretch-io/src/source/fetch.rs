@@ -105,6 +105,11 @@ impl<'a> Fetch<'a> {
         bytes.try_reserve_exact(more).map_err(|_| self.out_of_memory())
     }
 
+    /// Asks for memory that a parser is about to take, and whose refusal it could not survive.
+    pub(super) fn check_memory(&self, bytes: usize) -> Result<()> {
+        lowstretch::within_memory(bytes, || ()).map_err(|_| self.out_of_memory())
+    }
+
     fn check_size(&self, size: u64) -> Result<()> {
         if size > MAX_BYTES {
             let cause = format!("it holds more than the limit of {} GiB", MAX_BYTES >> 30);

@@ -116,6 +116,23 @@ impl Source {
         }
     }
 
+    /// An error if the process would not be granted about the memory that a reader needs. The parsers of
+    /// other crates cannot survive a refusal, so a program that must asks first.
+    #[doc(hidden)]
+    pub fn check_memory(&self) -> Result<()> {
+        let sheets = self.sheets.iter().map(|sheet| sheet.text.len());
+        let bytes = self.text.len() + sheets.max().unwrap_or(0) + self.npy().map_or(0, <[u8]>::len);
+        let opening = self.opening();
+        let needed = match self.is_json() {
+            true => 36 * bytes,
+            false if opening.starts_with('<') || opening.contains("graph[") => 10 * bytes,
+            // Tables of names weigh most in a small file.
+            false => 2 * bytes + (12 * bytes).min(1 << 26),
+        };
+        let refused = |_| Error::unreadable(&self.name, &std::io::ErrorKind::OutOfMemory.into());
+        lowstretch::within_memory(needed, || ()).map_err(refused)
+    }
+
     /// `1 2` may be an edge or a membership, so here the file's name counts.
     fn plain_content(&self) -> Content {
         let sample = Records::new(self.lines(), &mut Vec::new()).sample();

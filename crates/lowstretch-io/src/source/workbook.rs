@@ -11,6 +11,9 @@ use crate::Result;
 
 pub(super) const XLS_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
 
+/// About the memory that the cells and the shared texts of a workbook take.
+const BYTES_PER_STORED_BYTE: usize = 16;
+
 /// A worksheet as text, with tabs between its cells and a line for each of its rows.
 #[derive(Clone, Debug)]
 pub(super) struct Sheet {
@@ -23,6 +26,7 @@ type Cells = Vec<((u32, u32), String)>;
 
 /// The sheets that are not empty.
 pub(super) fn sheets(fetch: &Fetch, bytes: &[u8]) -> Result<Vec<Sheet>> {
+    fetch.check_memory(BYTES_PER_STORED_BYTE * bytes.len())?;
     let read =
         || if bytes.starts_with(XLS_MAGIC) { of_xls(fetch, bytes) } else { of_xlsx(fetch, bytes) };
     // The parser of the binary format is not known to be free of panics.
@@ -67,6 +71,10 @@ fn of_xlsx(fetch: &Fetch, bytes: &[u8]) -> Result<Vec<(String, Cells)>> {
             let text = text_of(&cell.get_value().clone().into());
             total += text.len() as u64;
             fetch.check_expanded(total)?;
+            if cells.len() == cells.capacity() {
+                // The list doubles, each new cell has a text, and sorting takes half as much again.
+                fetch.check_memory(4 * size_of_val(&cells[..]))?;
+            }
             cells.extend((!text.is_empty()).then(|| (cell.get_position(), text)));
         }
         sheets.push((name, cells));

@@ -1,10 +1,21 @@
-//! The smallest eigenpairs of a Laplacian, by LOBPCG.
+//! The smallest eigenpairs of a Laplacian.
 
-mod basis;
+mod inverse;
+mod lanczos;
+mod lobpcg;
+mod ritz;
+mod search;
+mod space;
 
-use basis::Basis;
-use lowstretch::{Block, ColumnOutcome, Graph, Result, SddMatrix, Setup, Solver, Status, Stop};
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use lowstretch::{Block, Graph, Result, Solver, Stop};
+use rayon::prelude::*;
+use search::{Answer, Search};
+use space::Space;
+
+use crate::dense::CHUNK;
 use crate::{Found, require};
 
 /// Eigenvalues with their eigenvectors.
@@ -19,12 +30,18 @@ pub struct Eigenpairs {
 
 /// The `count` smallest nonzero eigenvalues of the Laplacian `L`, or if `normalised` of `D^-1/2 L D^-1/2`.
 ///
-/// A pair has converged when its recomputed `|A v - lambda v|` is at most the tolerance of `stop` times
-/// `lambda`, or is no more than rounding `v` to `f64` explains. Each iteration applies the solver's
-/// preconditioner to a block of a few more columns than `count`.
+/// A pair has converged when its recomputed `|A v - lambda v|` is at most the tolerance of `stop` times `lambda`.
+/// For a value so low that rounding forbids that, the residual must be no more than rounding leaves, and the
+/// value must have stopped falling. Those below about 1e-24 of the largest may not be told apart. The vectors are
+/// checked to be orthonormal, and orthogonal to the null space.
 ///
-/// **Reference:** Knyazev, *Toward the optimal preconditioned eigensolver: locally optimal block
-/// preconditioned conjugate gradient method*, 2001.
+/// If the solver has an exact factor, the method is block Lanczos on its inverse. Otherwise, or if a value may
+/// have more repeats than that can find, it is LOBPCG under the solver's preconditioner. A small graph, or
+/// a count near its size, is left to dense algebra.
+///
+/// **Reference:** Grimes, Lewis and Simon, *A shifted block Lanczos algorithm for solving sparse symmetric
+/// generalized eigenproblems*, 1994; Knyazev, *Toward the optimal preconditioned eigensolver: locally optimal
+/// block preconditioned conjugate gradient method*, 2001.
 pub fn eigenpairs(
     graph: &Graph,
     count: usize,
@@ -34,8 +51,8 @@ pub fn eigenpairs(
     rng_seed: u64,
 ) -> Result<Found<Eigenpairs>> {
     stop.check()?;
-    let components = graph.components();
-    let rank = graph.node_count() - components.count();
+    let space = &Space::new(graph, normalised);
+    let rank = space.rank();
     let asked = format!("{count}, where the graph has {rank}");
     require(
         (1..=rank).contains(&count),
@@ -43,59 +60,41 @@ pub fn eigenpairs(
         asked,
         "from 1 to that",
     )?;
-    // The last wanted pair converges as fast as it stands apart from the first beyond the block.
-    let width = (count + 2 + count / 4).next_multiple_of(4).min(rank);
-    // An exact factor would only about halve the iterations, so it counts as repaid by few columns.
-    let prepared =
-        solver.prepare_with(&SddMatrix::laplacian(graph), &Setup::for_columns(2 * width))?;
-    let mut none = Block::zeros(graph.node_count(), 0);
-    let mut outcome = prepared.solve_block(&none.clone(), &mut none, &Stop::default())?;
-
-    lowstretch::within_memory(48 * width * graph.node_count(), || {
-        let mut basis = Basis::new(graph, &components, normalised, width);
-        let (mut r, mut z) =
-            (basis.random_block(rng_seed), Block::zeros(graph.node_count(), width));
-        // Each sum of the values that was lower than all before, with its worst residual and iteration.
-        let (mut iterations, mut best) = (0, (f64::INFINITY, f64::INFINITY, 0));
-        loop {
-            prepared.precondition(&r, &mut z)?;
-            basis.extend(&z);
-            let values = basis.rayleigh_ritz()?;
-            let residuals = basis.residuals(&values, &mut r, stop.tol());
-            iterations += 1;
-            let worst = residuals[..count].iter().copied().max_by(f64::total_cmp).unwrap_or(0.0);
-            let sum: f64 = values[..count].iter().sum();
-            if sum < (1.0 - 1e-9) * best.0 || worst < 0.9 * best.1 {
-                best = (sum.min(best.0), worst.min(best.1), iterations);
-            }
-            let status = if worst <= stop.tol() {
-                Status::Converged
-            } else if stop.report(iterations, worst).is_break() {
-                Status::Cancelled
-            } else if stop.iteration_limit().is_some_and(|limit| iterations >= limit) {
-                Status::IterationLimit
-            } else if iterations > best.2 + 30 + best.2 / 4 {
-                Status::Stagnated
-            } else {
-                // Where the preconditioner has merged columns of the start, new ones take their place.
-                if values.contains(&f64::INFINITY) {
-                    basis.extend(&basis.random_block(rng_seed.wrapping_add(iterations as u64)));
-                    let values = basis.rayleigh_ritz()?;
-                    basis.residuals(&values, &mut r, stop.tol());
-                }
-                continue;
-            };
-            let column = |&residual: &f64| {
-                ColumnOutcome::new(
-                    if residual <= stop.tol() { Status::Converged } else { status },
-                    iterations,
-                    residual,
-                )
-            };
-            outcome.columns = residuals[..count].iter().map(column).collect();
-            let value =
-                Eigenpairs { values: values[..count].to_vec(), vectors: basis.vectors(count) };
-            return Ok(Found { value, outcome });
-        }
+    // One method may hand over to another, which must still learn of a request to stop.
+    let (observer, stopped) = (stop.clone(), AtomicBool::new(false));
+    let stop = &stop.clone().on_progress(move |now| {
+        let stops =
+            stopped.load(Relaxed) || observer.report(now.iterations, now.residual).is_break();
+        stopped.store(stops, Relaxed);
+        if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    lowstretch::within_memory(0, || {
+        let Answer { vectors, pairs, mut outcome } =
+            Search { space, count, solver, stop, rng_seed }.run()?;
+        // Rounding may have swapped values that are all but equal.
+        let mut order: Vec<_> = (0..count).collect();
+        order.sort_by(|&a, &b| pairs[a].value.total_cmp(&pairs[b].value));
+        outcome.columns = order.iter().map(|&c| outcome.columns[c].clone()).collect();
+        let values = order.iter().map(|&c| space.norm * pairs[c].value.max(0.0)).collect();
+        Ok(Found { value: Eigenpairs { values, vectors: signed(&vectors, &order) }, outcome })
     })?
+}
+
+/// These columns, each with its largest entry positive.
+fn signed(block: &Block, columns: &[usize]) -> Block {
+    let mut largest = vec![0.0f64; columns.len()];
+    for row in block.as_slice().chunks(block.columns()) {
+        let entries = largest.iter_mut().zip(row);
+        entries.for_each(|(largest, &entry)| {
+            *largest = if entry.abs() > largest.abs() { entry } else { *largest }
+        });
+    }
+    let mut vectors = Block::zeros(block.rows(), columns.len());
+    let rows = vectors.as_mut_slice().par_chunks_mut(columns.len()).with_min_len(CHUNK).enumerate();
+    rows.for_each(|(node, row)| {
+        row.iter_mut()
+            .zip(columns)
+            .for_each(|(to, &c)| *to = block[(node, c)] * largest[c].signum() + 0.0);
+    });
+    vectors
 }

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
 from . import _arrays, _native, _tables
 from ._arrays import Floats, Sparse
-from ._graphs import Graph, GraphLike, Network, ParallelEdges, Weights
+from ._graphs import Graph, GraphLike, ParallelEdges, Weights
 from ._nodes import Nodes
-from ._solve import Columns, Fixed, solve
+from ._solve import DEFAULT_TOL, Columns, Fixed, Prepared, single_use, stop_at
+from ._systems import columns_of, fixed_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +96,8 @@ class Currents:
     Attributes
     ----------
     values : A SciPy array whose entry `[u, v]` is the current from `u` to `v`, and so minus `[v,
-        u]`.
-    potentials : The voltage of each node.
+        u]`. For several columns, a list of such arrays.
+    potentials : The voltage of each node, in each column.
     nodes : The name of each row.
 
     Examples
@@ -113,7 +115,8 @@ class Currents:
 
         Returns
         -------
-        A pandas DataFrame of `source`, `target` and `current`, with each edge once.
+        A pandas DataFrame of `source`, `target` and `current`, with each edge once. Several columns
+        are headed `current1`, `current2` and so on.
 
         Examples
         --------
@@ -121,18 +124,27 @@ class Currents:
           source target  current
         0      a      b      2.0
         """
-        edges = self.values.tocoo()
+        flows = {"current": self.values}
+        if self.potentials.ndim == 2:
+            flows = {f"current{k + 1}": flow for k, flow in enumerate(self.values)}
+        edges = next(iter(flows.values())).tocoo()
         upper = edges.row < edges.col
         source, target = (
             [self.nodes[end] for end in ends[upper]] for ends in (edges.row, edges.col)
         )
-        table = {"source": source, "target": target, "current": edges.data[upper]}
+        table = {"source": source, "target": target}
+        table |= {heading: flow.data[upper] for heading, flow in flows.items()}
         return _tables.frame(table, range(len(source))).rename_axis(None)
 
 
 def jobs_on(graph: Graph, solver: str, max_iterations: int | None, rng_seed: int) -> _native.Jobs:
     limit, seed = _arrays.iteration_limit(max_iterations), _arrays.count(rng_seed, "rng_seed")
     return _native.Jobs(graph.native, solver, limit, seed)
+
+
+def warned(found: tuple[Floats, list[str]]) -> Floats:
+    _tables.warn(found[1])
+    return found[0]
 
 
 def eigenpairs(
@@ -194,7 +206,7 @@ def pagerank(
     damping: float = 0.85,
     *,
     solver: str = "auto",
-    tol: float = 1e-8,
+    tol: float = DEFAULT_TOL,
     max_iterations: int | None = None,
     weight: str | None = "weight",
     parallel_edges: ParallelEdges = None,
@@ -209,7 +221,8 @@ def pagerank(
     seeds : The nodes to which the walk jumps, or a mapping from them to weights. By default, all.
     damping : The probability of following an edge.
     solver : The solver's name, with any settings.
-    tol : The relative residual, which without seeds bounds the sum of the errors.
+    tol : The relative residual, which without seeds bounds the sum of the errors. Its default
+        gives way to rounding, with a warning.
     max_iterations : When to give up with `NotConvergedError`.
     weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
     rng_seed : The seed of a randomised solver.
@@ -227,7 +240,8 @@ def pagerank(
     if own.is_directed:
         _tables.warn(["the graph is directed, but its PageRank is that of the undirected graph"])
     jumps = [] if seeds is None else _weighted(seeds, own.nodes)
-    ranks = jobs_on(own, solver, max_iterations, rng_seed).pagerank(jumps, damping, tol)
+    jobs = jobs_on(own, solver, max_iterations, rng_seed)
+    ranks = warned(jobs.pagerank(jumps, damping, stop_at("residual", tol, None)))
     return Centrality(ranks, own.nodes.names, "pagerank")
 
 
@@ -268,12 +282,12 @@ def closeness(
 
 
 def currents(
-    graph: GraphLike,
+    graph: GraphLike | Prepared,
     b: Columns | None = None,
     *,
     fixed: Fixed | None = None,
     solver: str = "auto",
-    tol: float = 1e-8,
+    tol: float = DEFAULT_TOL,
     max_iterations: int | None = None,
     weight: str | None = "weight",
     parallel_edges: ParallelEdges = None,
@@ -284,10 +298,11 @@ def currents(
 
     Parameters
     ----------
-    graph : A graph in any form that `read_graph` takes.
-    b : The current that enters at each node, as a vector or a mapping. By default, none.
-    fixed : A mapping from nodes to the voltages at which they are held.
-    solver, tol, max_iterations, rng_seed : As for `solve`.
+    graph : A graph in any form that `read_graph` takes, or a solver that `prepare` has set up for one.
+    b : The current that enters at each node, as a vector, columns or a mapping. By default, none.
+    fixed : A mapping from nodes to the voltages at which they are held: one, or one for each column.
+    tol : As for `solve`. It also bounds each edge's error, as a share of all the current that flows.
+    solver, max_iterations, rng_seed : As for `solve`.
     weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
 
     Returns
@@ -300,20 +315,21 @@ def currents(
     >>> round(float(flow.values[0, 1]), 6)
     3.0
     """
-    own = Graph(graph, weight, parallel_edges, weights)
-    network = Network(_arrays.from_rows(own.native.adjacency(), len(own.nodes.names)), own.nodes)
-    given = {} if b is None else b
-    x = solve(
-        network,
-        given,
-        fixed=fixed,
-        solver=solver,
-        tol=tol,
-        max_iterations=max_iterations,
-        rng_seed=rng_seed,
-    ).x
-    if x.ndim != 1:
-        raise ValueError("b must be one column")
-    flow = network.adjacency
-    flow.data *= np.repeat(x, np.diff(flow.indptr)) - x[flow.indices]
-    return Currents(flow, x, own.nodes.names)
+    if isinstance(solver, Prepared):
+        raise TypeError("give a prepared solver in place of the graph")
+    rules = weight, parallel_edges, weights
+    own = graph if isinstance(graph, Prepared) else Graph(graph, *rules)
+    nodes = own._system.nodes if isinstance(own, Prepared) else own.nodes
+    right = columns_of({} if b is None else b, "b", nodes)
+    held = None if fixed is None else fixed_values(fixed, nodes)
+    if held is not None and right.ndim == 1 and held[1].shape[-1] > 1:
+        right = np.repeat(right[:, None], held[1].shape[-1], axis=1)
+    if right.ndim == 2 and right.shape[1] == 0:
+        raise ValueError("b has no columns")
+    if not isinstance(own, Prepared):
+        laplacian = _native.Matrix.laplacian(own.native)
+        own = single_use(laplacian, nodes, rules, (solver, rng_seed), right, held)
+    solution, ends, flows = own._currents(right, stop_at("residual", tol, max_iterations), held)
+    places = np.r_[ends[:, 0], ends[:, 1]], np.r_[ends[:, 1], ends[:, 0]]
+    arrays = [scipy.sparse.csr_array((np.r_[f, 0 - f], places), own.shape) for f in flows.T]
+    return Currents(arrays if right.ndim == 2 else arrays[0], solution.x, nodes.names)

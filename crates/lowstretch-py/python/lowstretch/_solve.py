@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _native, _pickles, _tables
 from ._arrays import Floats, Sparse, count
@@ -22,10 +22,23 @@ Fixed: TypeAlias = Mapping[Any, ArrayLike]
 Callback: TypeAlias = Callable[[int, float], object]
 #: A `scipy.sparse.linalg.LinearOperator`.
 LinearOperator: TypeAlias = Any
-#: The norm, the tolerance and the most iterations.
-_Stop: TypeAlias = tuple[Norm, float, int | None]
+#: The norm, the tolerance, whether that gives way to rounding, and the most iterations.
+_Stop: TypeAlias = tuple[Norm, float, bool, int | None]
 #: The fixed nodes' positions, and a row of values for each.
 _Held: TypeAlias = tuple[list[int], Floats]
+
+
+class DefaultTolerance(float):
+    """A number that is told by its type from an equal one that the caller gave."""
+
+
+DEFAULT_TOL: float = DefaultTolerance(1e-8)
+
+
+def stop_at(norm: Norm, tol: float, max_iterations: int | None) -> _Stop:
+    """Only a tolerance that the caller gave is held against rounding."""
+    limit = None if max_iterations is None else count(max_iterations, "max_iterations")
+    return norm, tol, isinstance(tol, DefaultTolerance), limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +59,7 @@ class Solution:
     solver_spec : That solver with its settings, which can be given as `solver` again.
     nodes : The name of each row of `x`.
     treatment : How a matrix that is not SDD was taken. Otherwise empty.
+    error_bound : With fixed nodes in a graph, a proven bound on the error of every entry of `x`.
 
     Examples
     --------
@@ -65,6 +79,7 @@ class Solution:
     solver_spec: str = ""
     nodes: Sequence[Hashable] = ()
     treatment: str = ""
+    error_bound: float | None = None
 
     def to_frame(self) -> _tables.Frame:
         """The solution as a table.
@@ -153,7 +168,7 @@ class Prepared:
         self,
         b: Columns,
         *,
-        tol: float = 1e-8,
+        tol: float = DEFAULT_TOL,
         start: Columns | None = None,
         max_iterations: int | None = None,
         norm: Norm = "residual",
@@ -167,7 +182,7 @@ class Prepared:
         Parameters
         ----------
         b : A vector, a matrix of columns, or a mapping, Series or DataFrame that names the nodes.
-        tol : The bound on the distance from the answer.
+        tol : The bound on the distance from the answer, as for the function `solve`.
         start : A first guess, shaped like `b`.
         max_iterations : When to give up. By default, when iterations gain nothing more.
         norm : How that distance is measured, as for the function `solve`.
@@ -189,7 +204,7 @@ class Prepared:
         nodes = self._system.nodes
         right = columns_of(b, "b", nodes)
         held = None if fixed is None else fixed_values(fixed, nodes)
-        return self._solve(right, (norm, tol, max_iterations), start, held, callback)
+        return self._solve(right, stop_at(norm, tol, max_iterations), start, held, callback)
 
     def _solve(
         self,
@@ -199,23 +214,15 @@ class Prepared:
         held: _Held | None,
         callback: Callback | None,
     ) -> Solution:
-        solution, failure = self._attempt(right, stop, start, held, callback)
-        if solution.projected > stop[1]:
-            self._warn_of_projection(_block(right), solution.projected, held is None)
-        return _unless(failure, solution)
+        native, guess = self._arguments(right, start, held)
+        return self._checked(right, stop, held, *native.solve(_block(right), guess, stop, callback))
 
-    def _attempt(
-        self,
-        right: Floats,
-        stop: _Stop,
-        start: Columns | None = None,
-        held: _Held | None = None,
-        callback: Callback | None = None,
-    ) -> tuple[Solution, str | None]:
-        """The solution, converged or not, and what is wrong with it."""
-        nodes = self._system.nodes
+    def _arguments(
+        self, right: Floats, start: Columns | None, held: _Held | None
+    ) -> tuple[_native.Prepared, Floats | None]:
+        """The set-up for the fixed nodes, and the start, which holds their values."""
         block, native = _block(right), self._native
-        guess = None if start is None else _block(columns_of(start, "start", nodes))
+        guess = None if start is None else _block(columns_of(start, "start", self._system.nodes))
         if guess is not None and guess.shape != block.shape:
             raise ValueError(f"start has the shape {np.shape(guess)}, but b has {right.shape}")
         if held is not None:
@@ -228,11 +235,32 @@ class Prepared:
             raise ValueError(
                 "this solver was prepared with fixed nodes; give their values in fixed"
             )
-        if stop[2] is not None:
-            count(stop[2], "max_iterations")
-        x, outcome = native.solve(block, guess, stop, callback)
-        failure = outcome.pop("failure")
-        return Solution(x.reshape(right.shape), nodes=nodes.names, **outcome), failure
+        return native, guess
+
+    def _solution(self, right: Floats, x: Floats, outcome: dict[str, Any]) -> Solution:
+        fields = {
+            key: value for key, value in outcome.items() if key not in ("failure", "warnings")
+        }
+        return Solution(x.reshape(right.shape), nodes=self._system.nodes.names, **fields)
+
+    def _checked(
+        self, right: Floats, stop: _Stop, held: _Held | None, x: Floats, outcome: dict[str, Any]
+    ) -> Solution:
+        """The solution, after its warnings; or its error."""
+        solution = self._solution(right, x, outcome)
+        _tables.warn(outcome["warnings"])
+        if solution.projected > stop[1]:
+            self._warn_of_projection(_block(right), solution.projected, held is None)
+        return _unless(outcome["failure"], solution)
+
+    def _currents(
+        self, right: Floats, stop: _Stop, held: _Held | None
+    ) -> tuple[Solution, NDArray[np.int64], Floats]:
+        """The potentials, the two ends of each edge, and its row of currents."""
+        native, guess = self._arguments(right, None, held)
+        x, outcome, (ends, flows) = native.currents(_block(right), guess, stop)
+        solution = self._checked(right, stop, held, x, outcome)
+        return solution, ends.reshape(-1, 2), flows.reshape(len(ends) // 2, _block(right).shape[1])
 
     def _set_up_for(self, fixed: list[int]) -> _native.Prepared:
         if fixed == self._fixed:
@@ -323,8 +351,10 @@ class Prepared:
 
         def apply(b: ArrayLike) -> Floats:
             right = columns_of(np.asarray(b), "b", self._system.nodes)
-            solution, failure = self._attempt(right, ("residual", tol, None))
-            return _unless(None if solution.residual <= 1e-8 else failure, solution).x
+            native, stop = self._arguments(right, None, None)[0], stop_at("residual", tol, None)
+            x, outcome = native.solve(_block(right), None, stop, None)
+            solution = self._solution(right, x, outcome)
+            return _unless(None if solution.residual <= 1e-8 else outcome["failure"], solution).x
 
         return _operator(self.shape, apply, apply)
 
@@ -417,7 +447,7 @@ def solve(
     b: Columns,
     *,
     solver: str = "auto",
-    tol: float = 1e-8,
+    tol: float = DEFAULT_TOL,
     start: Columns | None = None,
     max_iterations: int | None = None,
     norm: Norm = "residual",
@@ -436,7 +466,9 @@ def solve(
         otherwise semidefinite. Any other graph stands for its Laplacian.
     b : A vector, a matrix of columns, or a mapping, Series or DataFrame that names the nodes.
     solver : The solver's name, with any settings, as in "kmp:tree=petal".
-    tol : The bound on the distance from the answer.
+    tol : The bound on the distance from the answer. Between `fixed` nodes of a graph it also bounds
+        each entry's error, as a share of the largest entry. If it is left at its default, an answer
+        that is as good as rounding allows comes with a warning, and not with an error.
     start : A first guess, shaped like `b`.
     max_iterations : When to give up. By default, when iterations gain nothing more.
     norm : That distance: `|b - Ax| / |b|` ("residual"), each `|b - Ax|_i / A_ii`
@@ -458,13 +490,23 @@ def solve(
     rules = weight, parallel_edges, weights
     matrix, nodes = system_matrix(a, rules)
     right = columns_of(b, "b", nodes)
-    system = _System(
-        matrix, nodes, rules, solver, max(_block(right).shape[1], 1), count(rng_seed, "rng_seed")
-    )
     held = None if fixed is None else fixed_values(fixed, nodes)
-    places = [] if held is None else held[0]
-    prepared = _prepared(system, places, system.set_up(places, single_use=True))
-    return prepared._solve(right, (norm, tol, max_iterations), start, held, callback)
+    prepared = single_use(matrix, nodes, rules, (solver, rng_seed), right, held)
+    return prepared._solve(right, stop_at(norm, tol, max_iterations), start, held, callback)
+
+
+def single_use(
+    matrix: _native.Matrix,
+    nodes: Nodes,
+    rules: Rules,
+    solver: tuple[str, int],
+    right: Floats,
+    held: _Held | None,
+) -> Prepared:
+    """The set-up for one solve, by the solver of this name and seed."""
+    columns, places = max(_block(right).shape[1], 1), [] if held is None else held[0]
+    system = _System(matrix, nodes, rules, solver[0], columns, count(solver[1], "rng_seed"))
+    return _prepared(system, places, system.set_up(places, single_use=True))
 
 
 def set_threads(threads: int | None) -> None:

@@ -3,9 +3,12 @@
 from collections.abc import Hashable, Iterable
 
 from . import _native
-from ._arrays import Floats, count, iteration_limit
+from ._arrays import Floats, count
 from ._graphs import Graph, GraphLike, ParallelEdges, Weights
-from ._jobs import jobs_on
+from ._jobs import jobs_on, warned
+from ._solve import DefaultTolerance, stop_at
+
+_DEFAULT_TOL: float = DefaultTolerance(1e-6)
 
 #: The settings that steer each sparsifier.
 _SPARSIFIERS = {
@@ -170,7 +173,7 @@ def resistance(
     *,
     among: Iterable[Hashable] | None = None,
     solver: str = "auto",
-    tol: float = 1e-6,
+    tol: float = _DEFAULT_TOL,
     max_iterations: int | None = None,
     weight: str | None = "weight",
     parallel_edges: ParallelEdges = None,
@@ -186,7 +189,7 @@ def resistance(
     among : In place of `pairs`, a list of nodes. The result is the square table of all their pairs,
         at one solve for each node.
     solver : The solver's name, with any settings.
-    tol : A bound on each solve's relative error in the A-norm, and so on that of a pair.
+    tol : A bound on each resistance's relative error. Its default gives way to rounding, with a warning.
     max_iterations : When to give up with `NotConvergedError`.
     weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
     rng_seed : The seed of a randomised solver.
@@ -203,13 +206,15 @@ def resistance(
     own = Graph(graph, weight, parallel_edges, weights)
     if among is not None and pairs is None:
         nodes = [own.nodes.position(node) for node in among]
-        table = jobs_on(own, solver, max_iterations, rng_seed).resistances_among(nodes, tol)
+        jobs = jobs_on(own, solver, max_iterations, rng_seed)
+        table = warned(jobs.resistances_among(nodes, stop_at("energy", tol, None)))
         return table.reshape(len(nodes), len(nodes))
     if pairs is None or among is not None:
         raise TypeError("give either pairs or among")
     ends = [(own.nodes.position(u), own.nodes.position(v)) for u, v in pairs]
-    stop = (tol, iteration_limit(max_iterations))
-    return _native.pair_resistances(own.native, ends, solver, stop, count(rng_seed, "rng_seed"))
+    stop = stop_at("energy", tol, max_iterations)
+    seed = count(rng_seed, "rng_seed")
+    return warned(_native.pair_resistances(own.native, ends, solver, stop, seed))
 
 
 def edge_resistances(
@@ -217,7 +222,7 @@ def edge_resistances(
     *,
     columns: int = 128,
     solver: str = "auto",
-    tol: float = 1e-6,
+    tol: float = _DEFAULT_TOL,
     max_iterations: int | None = None,
     weight: str | None = "weight",
     parallel_edges: ParallelEdges = None,
@@ -250,6 +255,8 @@ def edge_resistances(
     1      b      c    0.25
     """
     own, seed = Graph(graph, weight, parallel_edges, weights), count(rng_seed, "rng_seed")
-    stop = (tol, iteration_limit(max_iterations))
-    values = _native.edge_resistances(own.native, count(columns, "columns", 1), solver, stop, seed)
+    stop = stop_at("energy", tol, max_iterations)
+    values = warned(
+        _native.edge_resistances(own.native, count(columns, "columns", 1), solver, stop, seed)
+    )
     return own.with_weights(values)

@@ -61,11 +61,11 @@ def system_matrix(a: Sparse | GraphLike, rules: Rules) -> tuple[_native.Matrix, 
     if not (matrix and matrix.is_sdd()):
         matrix = _native.Matrix(*_arrays.rows(sparse, "the matrix"))
     if getattr(a, "dtype", None) == np.float32 and (exact := matrix.without_rounding()):
-        matrix = exact
+        matrix, rows = exact, "the rows" if exact.is_sdd() else "the scaled rows"
         _tables.warn(
             [
                 (
-                    "the rows sum to zero but for the rounding of float32, so they were taken as a "
+                    f"{rows} sum to zero but for the rounding of float32, so they were taken as a "
                     "Laplacian's; if that small surplus is meant, convert the matrix to float64"
                 )
             ]

@@ -2,227 +2,196 @@
 //!
 //! A method gives up by counting iterations, never by the clock, so results are reproducible.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::monitor::Patience;
-use super::system::System;
-use super::{Built, Method, Preparation, Problem};
-use crate::kernel::{Real, ScratchPool, join};
-use crate::product::Sliced;
-use crate::{Error, Result, SddMatrix, Setup, within_memory};
+use super::columns::{Columns, magnitudes};
+use super::monitor::{Patience, Verdict};
+use super::task::{Task, Turn};
+use crate::kernel::{LANES, on_pool};
+use crate::krylov::Cost;
+use crate::{Block, ColumnOutcome, Error, Outcome, Result, Setup, Status, Stop, within_memory};
 
-/// Beyond this many iterations, rounding in `f32` delays convergence more than its speed gains.
-const SINGLE_PRECISION_PATIENCE: usize = 600;
+/// Once the choice is made, only a solve that goes this many times worse still leaves it.
+const SETTLED_PATIENCE: usize = 4;
 
-/// A solver as the driver sees it.
-pub(crate) trait Plan: Send + Sync {
-    /// The methods to try on a matrix without positive off-diagonals, for this many columns.
-    fn candidates(&self, matrix: &SddMatrix, columns: usize) -> Vec<Candidate>;
+/// The ways to solve with one matrix.
+pub(crate) trait Methods: Send + Sync {
+    type Ready: Send + Sync;
+
+    /// [`Error::FactorTooLarge`] passes a method over, unless it is the last.
+    fn set_up(&self, index: usize, setup: &Setup) -> Result<Self::Ready>;
+
+    /// An outcome without columns, which names the method and says why it is on the list.
+    fn describe(&self, index: usize, ready: &Self::Ready) -> Outcome;
+
+    fn take_turn(
+        ready: &Self::Ready,
+        task: &Task,
+        x: &mut Block,
+        outcomes: &mut [ColumnOutcome],
+    ) -> Result<Turn>;
 }
 
-impl<M: Method> Plan for M {
-    fn candidates(&self, _: &SddMatrix, _: usize) -> Vec<Candidate> {
-        vec![Candidate { retry_in_double: true, ..Candidate::new(self.clone(), "") }]
-    }
-}
-
-type Build = dyn Fn(&SddMatrix, &Setup, bool) -> Result<Operators> + Send + Sync;
-
-/// A method, and how long to stay with it.
-#[derive(Clone)]
-pub(crate) struct Candidate {
+/// How long to stay with a method.
+pub(crate) struct Terms {
+    /// What it is called once it has been left.
     pub(crate) name: String,
-    pub(super) spec: String,
-    pub(super) reason: &'static str,
     /// `None` stays for as long as there is progress.
-    pub(super) patience: Option<Patience>,
-    /// Whether it gets a second turn in `f64`, if the first was in `f32`.
-    pub(crate) retry_in_double: bool,
-    pub(super) single: bool,
-    preparation: Preparation,
-    tolerates_drift: bool,
-    bytes_per_nonzero: usize,
-    build: Arc<Build>,
+    pub(crate) patience: Option<Patience>,
+    /// Whether no later method could do better, once this one has run.
+    pub(crate) is_final: bool,
 }
 
-impl Candidate {
-    pub(crate) fn new<M: Method>(method: M, reason: &'static str) -> Self {
-        Self {
-            name: method.name().to_string(),
-            spec: method.spec(),
-            reason,
-            patience: None,
-            retry_in_double: false,
-            single: method.single_precision(),
-            preparation: method.preparation(),
-            tolerates_drift: M::TOLERATES_DRIFT,
-            bytes_per_nonzero: M::BYTES_PER_NONZERO,
-            build: Arc::new(move |matrix, setup, single| match M::SINGLE_PRECISION && single {
-                true => Operator::new(&method, matrix, setup).map(Operators::Single),
-                false => Operator::new(&method, matrix, setup).map(Operators::Double),
-            }),
-        }
+enum Slot<R> {
+    Empty,
+    Ready(Arc<R>),
+    /// No solve tries it again, for this reason.
+    Left(&'static str),
+}
+
+pub(crate) struct Fallback<M: Methods> {
+    pub(crate) methods: M,
+    pub(crate) setup: Setup,
+    terms: Vec<Terms>,
+    slots: Mutex<Vec<Slot<M::Ready>>>,
+}
+
+impl<M: Methods> Fallback<M> {
+    pub(crate) fn new(methods: M, terms: Vec<Terms>, setup: &Setup) -> Self {
+        let slots = Mutex::new(terms.iter().map(|_| Slot::Empty).collect());
+        Self { methods, setup: setup.clone(), terms, slots }
     }
 
-    /// Gives up once more than `remaining` iterations are forecast, but not within the first `grace`.
-    pub(crate) fn patience(mut self, remaining: usize, grace: usize) -> Self {
-        self.patience = Some(Patience { remaining, grace: grace.max(12).max(remaining / 8) });
-        self
-    }
-
-    /// Its turns, on a matrix that does or does not suit `f32`.
-    fn turns(self, suits_single: bool) -> Vec<Self> {
-        let double = Self { single: false, ..self.clone() };
-        match (self.single && suits_single, self.retry_in_double, self.patience) {
-            (false, ..) => vec![double],
-            (true, false, _) => vec![self],
-            (true, true, Some(_)) => vec![self, double],
-            (true, true, None) => vec![self.patience(SINGLE_PRECISION_PATIENCE, 0), double],
-        }
-    }
-}
-
-/// A matrix and its preconditioner, in the precision of the iteration.
-pub(super) struct Operator<T> {
-    pub(super) product: Arc<Sliced<T>>,
-    pub(super) built: Arc<Built<T>>,
-    pub(super) scratch: ScratchPool<T>,
-}
-
-impl<T: Real> Operator<T> {
-    /// If some row falls short of dominance, the preconditioner is that of the nearest dominant matrix.
-    fn new(method: &impl Method, matrix: &SddMatrix, setup: &Setup) -> Result<Self> {
-        let problem = Problem::new(matrix, setup)?;
-        let built = match matrix.made_dominant() {
-            Some(dominant) => method.build(&Problem::new(&dominant, setup)?),
-            None => method.build(&problem),
-        };
-        Ok(Self { product: problem.product, built: Arc::new(built?), scratch: Default::default() })
-    }
-
-    fn with_matrix(&self, matrix: &SddMatrix) -> Self {
-        let (product, built) = (Arc::new(Sliced::new(matrix)), self.built.clone());
-        Self { product, built, scratch: Default::default() }
-    }
-}
-
-pub(super) enum Operators {
-    Single(Operator<f32>),
-    Double(Operator<f64>),
-}
-
-/// Evaluates `$body` with the operator of a [`Ready`] method, whatever its precision.
-macro_rules! with_operator {
-    ($ready:expr, $operator:ident => $body:expr) => {
-        match &$ready.operators {
-            $crate::driver::fallback::Operators::Single($operator) => $body,
-            $crate::driver::fallback::Operators::Double($operator) => $body,
-        }
-    };
-}
-pub(super) use with_operator;
-
-/// A method that has been set up.
-pub(super) struct Ready {
-    pub(super) system: Arc<System>,
-    pub(super) operators: Operators,
-    /// The matrix that the preconditioner was built for.
-    basis: SddMatrix,
-}
-
-pub(super) struct Fallback {
-    pub(super) matrix: SddMatrix,
-    pub(super) setup: Setup,
-    pub(super) candidates: Vec<Candidate>,
-    /// Where every solve starts.
-    pub(super) first: AtomicUsize,
-    ready: Mutex<Vec<Option<Arc<Ready>>>>,
-}
-
-impl Fallback {
-    pub(super) fn new(candidates: Vec<Candidate>, matrix: SddMatrix, setup: &Setup) -> Self {
-        let (lightest, heaviest) = matrix.weight_range();
-        let suits_single = lightest >= 1e-14 && heaviest <= 1e14 && heaviest <= 1e12 * lightest;
-        let candidates: Vec<_> =
-            candidates.into_iter().flat_map(|method| method.turns(suits_single)).collect();
-        let (first, ready) = (AtomicUsize::new(0), Mutex::new(vec![None; candidates.len()]));
-        Self { matrix, setup: setup.clone(), candidates, first, ready }
-    }
-
-    fn slots(&self) -> MutexGuard<'_, Vec<Option<Arc<Ready>>>> {
-        self.ready.lock().unwrap_or_else(PoisonError::into_inner)
+    fn slots(&self) -> MutexGuard<'_, Vec<Slot<M::Ready>>> {
+        self.slots.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The last method that has been set up, and its index.
-    pub(super) fn latest(&self) -> Option<(usize, Arc<Ready>)> {
-        self.slots().iter().enumerate().rev().find_map(|(index, slot)| Some((index, slot.clone()?)))
+    pub(crate) fn latest(&self) -> Option<(usize, Arc<M::Ready>)> {
+        self.slots().iter().enumerate().rev().find_map(|(index, slot)| match slot {
+            Slot::Ready(ready) => Some((index, ready.clone())),
+            _ => None,
+        })
     }
 
-    /// Starts all later solves after this method, and frees it.
-    pub(super) fn discard(&self, index: usize) {
-        self.first.fetch_max(index + 1, Relaxed);
-        self.slots()[index] = None;
+    /// Starts all solves with this method.
+    pub(crate) fn start_with(&self, index: usize, ready: M::Ready) {
+        let mut slots = self.slots();
+        slots[..index].fill_with(|| Slot::Left("was passed over, as for the earlier weights"));
+        slots[index] = Slot::Ready(Arc::new(ready));
     }
 
-    /// The first method from `index` on that accepts the matrix. `known` is the system of the last.
+    /// The first method from `index` on that has not been left, and accepts the matrix.
     ///
     /// Set-up runs outside the lock, because a thread that waited on it could hold work that the
     /// builder needs. Two solves may both build a method, and they build the same thing.
-    pub(super) fn get(
-        &self,
-        index: usize,
-        known: Option<Arc<System>>,
-    ) -> Result<(usize, Arc<Ready>)> {
-        if let Some(ready) = self.slots()[index].clone() {
-            return Ok((index, ready));
-        }
-        let preparation = self.candidates[index].preparation;
-        let system = match known.filter(|system| system.preparation == preparation) {
-            Some(system) => system,
-            None => Arc::new(System::new(&self.matrix, preparation, &self.setup, None)?),
-        };
-        match self.set_up(index, system.clone(), None) {
-            Err(Error::FactorTooLarge { .. }) if index + 1 < self.candidates.len() => {
-                self.get(index + 1, Some(system))
+    pub(crate) fn get(&self, mut index: usize) -> Result<(usize, Arc<M::Ready>)> {
+        loop {
+            match &self.slots()[index] {
+                Slot::Ready(ready) => return Ok((index, ready.clone())),
+                Slot::Left(_) => {
+                    index += 1;
+                    continue;
+                }
+                Slot::Empty => {}
             }
-            ready => Ok((index, ready?)),
+            let slot = match self.methods.set_up(index, &self.setup) {
+                Err(Error::FactorTooLarge { .. }) if index + 1 < self.terms.len() => {
+                    Slot::Left("would need too large a factor")
+                }
+                ready => Slot::Ready(Arc::new(ready?)),
+            };
+            self.slots()[index] = slot;
         }
     }
 
-    /// Takes over the method that `old` has come to, with its numbering, and with its preconditioner
-    /// if the weights have changed little. Returns whether that method suits this matrix too.
-    pub(super) fn inherit(&self, old: &Self) -> Result<bool> {
-        let Some((at, ready)) = old.latest() else { return Ok(false) };
-        let Candidate { spec, single, preparation, .. } = &old.candidates[at];
-        let same = |new: &Candidate| new.spec == *spec && new.single <= *single;
-        let found = self.candidates.iter().position(same);
-        let Some(index) = found.filter(|_| old.matrix.size() == self.matrix.size()) else {
-            return Ok(false);
-        };
-        let system = System::new(&self.matrix, *preparation, &self.setup, Some(&ready.system))?;
-        let reusable = self.candidates[index].tolerates_drift
-            && self.candidates[index].single == *single
-            && system.core.size() == ready.system.core.size()
-            && self.matrix.drifts_little_from(&ready.basis);
-        self.set_up(index, Arc::new(system), reusable.then_some(&ready))?;
-        self.first.store(index, Relaxed);
-        Ok(true)
+    /// Chooses the method by one fixed solve towards `tol`, as far as the residual `enough`, so that no
+    /// caller's column decides it.
+    pub(crate) fn trial(&self, b: &Block, tol: f64, enough: f64) -> Result<()> {
+        let setup = self.setup.clone();
+        let stop = Stop::residual(tol).on_progress(move |progress| {
+            let done = progress.residual < enough || setup.check().is_err();
+            if done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        let _ = self.solve(b, &mut Block::zeros(b.rows(), 1), &stop, true)?;
+        self.setup.check()
     }
 
-    fn set_up(&self, index: usize, system: Arc<System>, old: Option<&Ready>) -> Result<Arc<Ready>> {
-        let (Candidate { build, single, bytes_per_nonzero, .. }, core) =
-            (&self.candidates[index], &system.core);
-        let build = || match old.map(|old| &old.operators) {
-            Some(Operators::Single(old)) => Ok(Operators::Single(old.with_matrix(core))),
-            Some(Operators::Double(old)) => Ok(Operators::Double(old.with_matrix(core))),
-            None => build(core, &self.setup, *single),
-        };
-        let both = || join(system.matrix.nonzeros(), build, || system.null_space()).0;
-        let operators = within_memory(bytes_per_nonzero * core.nonzeros(), both)??;
-        let basis = old.map_or(&self.matrix, |old| &old.basis).clone();
-        let ready = Arc::new(Ready { system, operators, basis });
-        self.slots()[index] = Some(ready.clone());
-        Ok(ready)
+    /// Says that the choice has been made.
+    pub(crate) fn settle(&mut self) {
+        let patiences = self.terms.iter_mut().flat_map(|terms| &mut terms.patience);
+        patiences.for_each(|patience| patience.remaining *= SETTLED_PATIENCE);
     }
+
+    /// Hands each group of columns to one method after another. If `choosing`, a method that gives up
+    /// is left for good, and freed.
+    pub(crate) fn solve(
+        &self,
+        b: &Block,
+        x: &mut Block,
+        stop: &Stop,
+        choosing: bool,
+    ) -> Result<Outcome> {
+        let (b_sizes, x_sizes) = (magnitudes(b, "right-hand side")?, magnitudes(x, "start")?);
+        let mut outcomes = vec![ColumnOutcome::new(Status::Cancelled, 0, f64::NAN); b.columns()];
+        let describe =
+            |(index, ready): &(usize, Arc<_>)| (*index, self.methods.describe(*index, ready));
+        let (mut last, mut cancelled) = (describe(&self.get(0)?), false);
+        // For each method: its work, and why it gave up.
+        let mut turns = vec![(Cost::default(), None); self.terms.len()];
+        for (start, outcomes) in (0..).step_by(LANES).zip(outcomes.chunks_mut(LANES)) {
+            let columns = &Columns::new(start..start + outcomes.len(), &b_sizes);
+            let mut warm = x_sizes[columns.range.clone()].iter().any(|&size| size > 0.0);
+            let mut next = 0;
+            while next < self.terms.len() {
+                let method = self.get(next)?;
+                let (index, Terms { patience, is_final, .. }) = (method.0, &self.terms[method.0]);
+                if index > last.0 {
+                    last = describe(&method);
+                }
+                let task = Task { b, columns, warm, stop, patience: *patience, cancelled };
+                let turn = M::take_turn(&method.1, &task, x, outcomes)?;
+                turns[index].0 = Cost { setup: 0, ..turns[index].0 } + turn.cost;
+                (cancelled, warm, next) = (turn.cancelled, true, index + 1);
+                let why = match turn.hands_over {
+                    _ if cancelled || *is_final => break,
+                    None => break,
+                    Some(Verdict::TooSlow) => "was too slow",
+                    Some(_) => "stalled",
+                };
+                turns[index].1 = Some(why);
+                if choosing && next < self.terms.len() {
+                    self.slots()[index] = Slot::Left(why);
+                }
+            }
+        }
+        let (last, mut outcome) = last;
+        if !outcome.reason.is_empty() {
+            let given_up: Vec<_> = turns[..last].iter().map(|turn| turn.1).collect();
+            outcome.reason = self.history(&given_up) + &outcome.reason;
+        }
+        let cost = turns.into_iter().fold(Cost::default(), |sum, turn| sum + turn.0);
+        if !cost.partial {
+            (outcome.operations, outcome.setup_operations) = (cost.apply, cost.setup);
+        }
+        (outcome.columns, outcome.accepts_rounding) = (outcomes, stop.accepts_rounding());
+        Ok(outcome)
+    }
+
+    /// What became of the first methods: in this solve, as `given_up` tells, or before it.
+    fn history(&self, given_up: &[Option<&'static str>]) -> String {
+        let mut events = Vec::new();
+        for ((terms, slot), now) in self.terms.iter().zip(self.slots().iter()).zip(given_up) {
+            let before = if let Slot::Left(why) = slot { Some(*why) } else { None };
+            let event = now.or(before).map(|why| format!("{} {why}; ", terms.name));
+            events.extend(event.filter(|event| !events.contains(event)));
+        }
+        events.concat()
+    }
+}
+
+/// Runs `work` on the thread pool, and turns a refused allocation into an error.
+pub(crate) fn run<R: Send>(size: usize, work: impl FnOnce() -> Result<R> + Send) -> Result<R> {
+    within_memory(0, || on_pool(size, work))?
 }

@@ -1,19 +1,20 @@
-//! Everything between the caller's system and a preconditioner, shared by all built-in solvers.
+//! Everything between the caller's system and an iteration, shared by all built-in solvers.
 //!
-//! A solve enters at [`prepared`], which checks it and tries the methods of a [`fallback`] list in
-//! turn. Each runs the loop in [`solve`], under one [`monitor`] for each column.
+//! A solve tries the methods of a [`fallback`] list in turn. Each runs the loop in [`solve`], under one
+//! [`monitor`] for each column. Those know a matrix only as a [`System`]; [`sdd`] makes one of an SDD matrix.
 
 mod columns;
-mod energy;
 mod fallback;
-mod method;
 mod monitor;
-mod prepared;
 mod residual;
+mod sdd;
 mod solve;
 mod system;
+mod task;
 
-pub(crate) use fallback::{Candidate, Plan};
-pub(crate) use method::{Built, Method, Problem, solver};
-pub(crate) use prepared::Driver;
-pub(crate) use system::{Preparation, core_of};
+pub(crate) use fallback::{Fallback, Methods, Terms, run};
+pub(crate) use monitor::Patience;
+pub(crate) use sdd::{Candidate, Driver, Method, Plan, Preparation, Problem, core_of};
+pub(crate) use solve::{Built, Ready};
+pub(crate) use system::System;
+pub(crate) use task::{Task, Turn};

@@ -1,12 +1,14 @@
 //! The vectors of a solve, and their true residual.
 
-use super::monitor::{Better, Distance, Rounding};
-use super::solve::Task;
+use super::monitor::{Better, Distance, Noise};
 use super::system::System;
+use super::task::Task;
 use crate::kernel::{Buffer, LANES, Lanes, Norms, Real, Scratch, vector};
-use crate::krylov::Cg;
-use crate::sdd::NullSpace;
-use crate::{Block, ColumnOutcome, Norm, product};
+use crate::krylov::Descent;
+use crate::{Block, ColumnOutcome, Norm, Result};
+
+/// No row of a system with penalties is asked for a scaled residual below this share of `x`.
+const FINEST_ROW: f64 = 1e-14;
 
 /// Turns the norms that an iteration sees into the distance of one column: each has a factor, and
 /// the largest product counts.
@@ -26,8 +28,8 @@ impl Gauge {
 }
 
 /// One group of columns, renumbered and scaled.
-pub(super) struct Vectors<'a> {
-    system: &'a System,
+pub(super) struct Vectors<'a, S> {
+    system: &'a S,
     task: &'a Task<'a>,
     b: Buffer<f64>,
     x: Buffer<f64>,
@@ -39,30 +41,29 @@ pub(super) struct Vectors<'a> {
     pub(super) gauges: [Gauge; LANES],
 }
 
-impl<'a> Vectors<'a> {
+impl<'a, S: System> Vectors<'a, S> {
     /// Reads the columns, and projects `b` onto the range of the matrix.
     pub(super) fn read(
-        system: &'a System,
+        system: &'a S,
         task: &'a Task,
         start: &Block,
         outcomes: &mut [ColumnOutcome],
         scratch: &mut Scratch<f64>,
     ) -> Self {
-        let (width, null_space, norm) = (task.columns.width, system.null_space(), task.stop.norm());
-        let mut take = || scratch.take(system.matrix.size(), width);
-        let singular = !matches!(null_space, NullSpace::Trivial);
-        let needs_r = singular || system.peel.is_some() || norm == Norm::Energy;
+        let (width, norm) = (task.columns.width, task.stop.norm());
+        let mut take = || scratch.take(system.size(), width);
+        let needs_r = system.is_singular() || system.peel().is_some() || norm == Norm::Energy;
         let (mut b, mut x, r) = (take(), take(), needs_r.then(take));
         task.columns.read(task.b, system.old_ids(), &mut b);
         match task.warm {
             true => task.columns.read(start, system.old_ids(), &mut x),
             false => vector::clear(&mut x),
         }
-        let removed = null_space.project(&mut b, width);
+        let removed = system.project(&mut b, width);
         let mut b_squared = vector::dot(&b, &b, width);
         if (0..width).any(|c| removed[c] > b_squared[c]) {
             // The rounding of a large mean is itself outside the range.
-            null_space.project(&mut b, width);
+            system.project(&mut b, width);
             b_squared = vector::dot(&b, &b, width);
         }
         for (c, outcome) in outcomes.iter_mut().enumerate() {
@@ -75,7 +76,7 @@ impl<'a> Vectors<'a> {
             }
         }
         let mut penalised = [0.0; LANES];
-        if let Some(heavy) = system.penalty.filter(|_| norm == Norm::Residual) {
+        if let Some(heavy) = system.penalty().filter(|_| norm == Norm::Residual) {
             let Norms { squared, jacobi, scaled } = system.norms(&b, width);
             penalised =
                 std::array::from_fn(|c| scaled[c] * f64::from(squared[c] > heavy * jacobi[c]));
@@ -86,19 +87,19 @@ impl<'a> Vectors<'a> {
     /// Centres `x`, which is zero unless `warm`, and recomputes `b - Ax` in `f64`.
     pub(super) fn recompute_residual<T: Real>(
         &mut self,
-        cg: &mut Cg<T>,
+        descent: &mut Descent<T>,
         warm: bool,
     ) -> [Distance; LANES] {
         let Self { system, task, b, x, r, b_squared, penalised, gauges } = self;
         let (width, norm, mut energy) = (task.columns.width, task.stop.norm(), [0.0; LANES]);
         let any_penalised = *penalised != [0.0; LANES];
         let norms = match r {
-            None if warm => cg.load(|r| product::residual(&system.matrix, b, x, r, width)),
-            None => cg.load(|r| vector::copy(r, b)),
+            None if warm => descent.load(|r| system.residual(b, x, r, width)),
+            None => descent.load(|r| vector::copy(r, b)),
             Some(r) => {
                 if warm {
-                    system.null_space().project(x, width);
-                    product::residual(&system.matrix, b, x, r, width);
+                    system.project(x, width);
+                    system.residual(b, x, r, width);
                 } else {
                     vector::copy(r, b);
                 }
@@ -108,10 +109,10 @@ impl<'a> Vectors<'a> {
                 };
                 if warm {
                     // Rounding leaves a part outside the range, on which the iteration would diverge.
-                    system.null_space().project(r, width);
+                    system.project(r, width);
                 }
                 if norm == Norm::Energy {
-                    energy = system.tree_flow().relative_error(b, x, r, width);
+                    energy = system.energy_error(b, x, r, width);
                 }
                 norms
             }
@@ -119,7 +120,7 @@ impl<'a> Vectors<'a> {
         let largest = if any_penalised { vector::largest(x, width) } else { [0.0; LANES] };
         std::array::from_fn(|c| {
             let gauge = &mut gauges[c];
-            *gauge = Gauge::default();
+            let by_last_gauge = std::mem::take(gauge).of(&norms, c);
             match norm {
                 _ if norms.squared[c] == 0.0 => {}
                 Norm::Residual => gauge.plain = b_squared[c].sqrt().recip(),
@@ -129,41 +130,49 @@ impl<'a> Vectors<'a> {
             let reported = if energy[c].is_nan() { f64::INFINITY } else { gauge.of(&norms, c) };
             if penalised[c] > 0.0 {
                 // Each row, in the units of `x`, must meet the tolerance too, as far as rounding lets it.
-                gauge.scaled = (task.stop.tol() / 1e-14).min(1.0) / largest[c].max(penalised[c]);
+                gauge.scaled =
+                    (task.stop.tol() / FINEST_ROW).min(1.0) / largest[c].max(penalised[c]);
             }
-            Distance { judged: gauge.of(&norms, c).max(reported), reported }
+            let judged = gauge.of(&norms, c).max(reported);
+            Distance {
+                reported,
+                judged,
+                extrapolated: if norm == Norm::Energy { by_last_gauge } else { judged },
+            }
         })
     }
 
     /// Lets `iterate` improve `x`, on what peeling leaves of the recomputed residual.
-    pub(super) fn on_core<T: Real>(
+    pub(super) fn on_core<T: Real, R>(
         &mut self,
-        cg: &mut Cg<T>,
+        descent: &mut Descent<T>,
         scratch: &mut Scratch<f64>,
-        mut iterate: impl FnMut(&mut Cg<T>, &mut [f64]),
-    ) {
-        let (system, width) = (self.system, self.task.columns.width);
-        let Some(r) = &mut self.r else { return iterate(cg, &mut self.x) };
-        if system.peel.is_none() {
-            cg.load(|to| vector::copy(to, r));
-            return iterate(cg, &mut self.x);
+        mut iterate: impl FnMut(&mut Descent<T>, &mut [f64]) -> Result<R>,
+    ) -> Result<R> {
+        let (system, width, mut result) = (self.system, self.task.columns.width, None);
+        let Some(r) = &mut self.r else { return iterate(descent, &mut self.x) };
+        if system.peel().is_none() {
+            descent.load(|to| vector::copy(to, r));
+            return iterate(descent, &mut self.x);
         }
         system.through_core(r, width, scratch, &mut |core, _| {
-            cg.load(|to| vector::copy(to, core));
+            descent.load(|to| vector::copy(to, core));
             vector::clear(core);
-            iterate(cg, core);
+            result = Some(iterate(descent, core));
         });
         vector::update(&mut self.x, r, |x, correction, _| x + correction);
+        result.expect("every substitution reaches the core")
     }
 
     /// What changing each entry of a column of `x` in its last bit would do.
-    pub(super) fn rounding(&self, c: usize) -> Rounding {
-        let mut norms = Norms::default();
-        let column = self.x.iter().skip(c).step_by(self.task.columns.width);
-        for (x, &inverse) in column.zip(self.system.inverse_diagonal()).filter(|(_, d)| **d > 0.0) {
-            norms.add(c, f64::EPSILON * x / inverse, inverse);
+    pub(super) fn noise(&self, c: usize) -> Noise {
+        let (mut norms, x) = (Norms::default(), |row| self.x[row * self.task.columns.width + c]);
+        for (row, &inverse) in self.system.inverse_diagonal().iter().enumerate() {
+            if inverse > 0.0 {
+                norms.add(c, f64::EPSILON * self.system.sensitivity(row, x), inverse);
+            }
         }
-        Rounding { distance: self.gauges[c].of(&norms, c), energy: norms.jacobi[c] }
+        Noise { distance: self.gauges[c].of(&norms, c), energy: norms.jacobi[c] }
     }
 
     pub(super) fn column(&self, c: usize) -> Vec<f64> {

@@ -1,120 +1,147 @@
 //! The loop of every solve: recompute the residual, judge it, iterate.
 //!
-//! The residual that conjugate gradients updates drifts from the true one, soonest in `f32`. So it
-//! is replaced by `b - Ax` in `f64` each time it has fallen as far as can be trusted, and only that
+//! The residual that an iteration updates drifts from the true one, soonest in `f32`. So it is
+//! replaced by `b - Ax` in `f64` each time it has fallen as far as can be trusted, and only that
 //! recomputed residual ever decides a status.
 
+use std::sync::Arc;
+
 use super::columns::{Columns, magnitudes};
-use super::fallback::Operator;
-use super::monitor::{Monitor, Patience, Step, Verdict};
-use super::residual::Vectors;
+use super::monitor::{Believed, Monitor, Verdict};
+use super::residual::{Gauge, Vectors};
 use super::system::System;
-use crate::kernel::{LANES, Real, vector};
-use crate::krylov::{Cg, Cost};
-use crate::{Block, ColumnOutcome, Stop};
+use super::task::{Task, Turn};
+use crate::kernel::{LANES, Real, ScratchPool, vector};
+use crate::krylov::{Cg, Cost, Descent, Inverse, Iteration, Operator};
+use crate::{Block, ColumnOutcome, Level, Result, Stop};
 
-/// What one method is asked to do with one group of columns.
-pub(super) struct Task<'a> {
-    pub(super) b: &'a Block,
-    pub(super) columns: &'a Columns,
-    /// Whether the start is other than zero.
-    pub(super) warm: bool,
-    pub(super) stop: &'a Stop,
-    pub(super) patience: Option<Patience>,
-    /// Whether an earlier group was cancelled, so that this one is only measured.
-    pub(super) cancelled: bool,
+/// An iteration with its preconditioner, and the table of that one's levels.
+pub(crate) struct Built<T> {
+    pub(crate) iteration: Box<dyn Iteration<T>>,
+    pub(crate) levels: Vec<Level>,
 }
 
-/// How a method's turn ended.
-pub(super) struct Turn {
-    /// Whether another method might finish what this one could not.
-    pub(super) hands_over: bool,
-    pub(super) cost: Cost,
+impl<T: Real> Built<T> {
+    /// Conjugate gradients under `inverse`.
+    pub(crate) fn new(inverse: Box<dyn Inverse<T>>, levels: Vec<Level>) -> Self {
+        Self { iteration: Box::new(Cg(inverse)), levels }
+    }
 }
 
-/// Improves the task's columns of `x`, and updates their outcomes.
-pub(super) fn solve<T: Real>(
-    system: &System,
-    operator: &Operator<T>,
-    task: &Task,
-    x: &mut Block,
-    outcomes: &mut [ColumnOutcome],
-) -> Turn {
-    let (width, preconditioning) = (task.columns.width, &operator.built.preconditioning);
-    let (mut outer, mut inner) = (system.scratch.take(), operator.scratch.take());
-    let mut vectors = Vectors::read(system, task, x, outcomes, &mut outer);
-    let mut cg = Cg::new(&operator.product, preconditioning, width, &mut inner);
-    let (trusted, unknowns) = (preconditioning.trusted_reduction(), system.core.size());
-    let new = |outcome| Monitor::new(task.stop, task.patience, trusted, unknowns, outcome);
-    let mut monitors: Vec<_> = outcomes.iter_mut().map(new).collect();
-    let (mut cancelled, mut runs) = (task.cancelled, 0);
-    loop {
-        let distances = vectors.recompute_residual(&mut cg, task.warm || runs > 0);
-        for (c, monitor) in monitors.iter_mut().enumerate() {
-            monitor.review(distances[c], cancelled, || vectors.rounding(c), || vectors.column(c));
-        }
-        let too_slow = monitors.iter().any(|monitor| monitor.verdict == Some(Verdict::TooSlow));
-        if too_slow || monitors.iter().all(|monitor| monitor.verdict.is_some()) {
-            break;
-        }
-        runs += 1;
-        let gauges = vectors.gauges;
-        vectors.on_core(&mut cg, &mut outer, |cg, x| {
+/// A method that has been set up for a system, and iterates in precision `T`.
+pub(crate) struct Ready<T, S> {
+    system: Arc<S>,
+    operator: Arc<dyn Operator<T>>,
+    pub(crate) built: Arc<Built<T>>,
+    outer: ScratchPool<f64>,
+    inner: ScratchPool<T>,
+}
+
+impl<T: Real, S: System> Ready<T, S> {
+    pub(crate) fn new(
+        system: Arc<S>,
+        operator: Arc<dyn Operator<T>>,
+        built: Arc<Built<T>>,
+    ) -> Self {
+        Self { system, operator, built, outer: Default::default(), inner: Default::default() }
+    }
+
+    /// Improves the task's columns of `x`, and updates their outcomes.
+    pub(crate) fn solve(
+        &self,
+        task: &Task,
+        x: &mut Block,
+        outcomes: &mut [ColumnOutcome],
+    ) -> Result<Turn> {
+        let (a, iteration) = (&*self.operator, &*self.built.iteration);
+        let (mut outer, mut inner) = (self.outer.take(), self.inner.take());
+        let mut vectors = Vectors::read(&*self.system, task, x, outcomes, &mut outer);
+        let mut descent = Descent::new(a, iteration, task.columns.width, &mut inner);
+        let trusted = iteration.trusted_reduction();
+        let new = |outcome| Monitor::new(task.stop, task.patience, trusted, a.size(), outcome);
+        let mut monitors: Vec<_> = outcomes.iter_mut().map(new).collect();
+        let (mut cancelled, mut runs) = (task.cancelled, 0);
+        loop {
+            let distances = vectors.recompute_residual(&mut descent, task.warm || runs > 0);
             for (c, monitor) in monitors.iter_mut().enumerate() {
-                monitor.begin_run(gauges[c].of(&cg.norms, c));
+                monitor.review(distances[c], cancelled, || vectors.noise(c), || vectors.column(c));
             }
-            while !cancelled && Monitor::run_goes_on(&monitors) {
-                let active = |lane| monitors.get(lane % width).is_some_and(Monitor::is_active);
-                let gains = cg.step(x, &std::array::from_fn(active));
-                for (c, monitor) in monitors.iter_mut().enumerate() {
-                    let (distance, jacobi) = (gauges[c].of(&cg.norms, c), cg.norms.jacobi[c]);
-                    monitor.record(Step { distance, jacobi, gain: gains[c] });
-                }
-                let (iterations, worst) = Monitor::progress(&monitors);
-                cancelled = task.stop.report(iterations, worst).is_break();
+            let too_slow = monitors.iter().any(|monitor| monitor.verdict == Some(Verdict::TooSlow));
+            if too_slow || monitors.iter().all(|monitor| monitor.verdict.is_some()) {
+                break;
             }
-            cg.update(x);
-        });
-    }
-    cg.release();
+            runs += 1;
+            let gauges = vectors.gauges;
+            cancelled = vectors.on_core(&mut descent, &mut outer, |descent, x| {
+                iterate(descent, x, &mut monitors, &gauges, task.stop)
+            })?;
+        }
+        descent.release();
 
-    let iterations = monitors.iter().map(Monitor::iterations).sum();
-    let cost = preconditioning.iteration_cost(&operator.product).repeated(iterations)
-        + system.cost().repeated(runs * monitors.len());
-    let hands_over = monitors.iter().any(Monitor::hands_over);
-    let better = monitors.into_iter().map(Monitor::conclude).collect();
-    vectors.write(better, x, &mut outer);
-    system.scratch.give(outer);
-    operator.scratch.give(inner);
-    Turn { hands_over, cost }
+        let iterations = monitors.iter().map(Monitor::iterations).sum();
+        let cost = (Cost::pass(a.nonzeros()) + iteration.cost(a.size())).repeated(iterations)
+            + self.system.cost().repeated(runs * monitors.len());
+        let hands_over = monitors.iter().filter_map(Monitor::hands_over).min();
+        let better = monitors.into_iter().map(Monitor::conclude).collect();
+        vectors.write(better, x, &mut outer);
+        self.outer.give(outer);
+        self.inner.give(inner);
+        Ok(Turn { hands_over, cancelled, cost })
+    }
+
+    /// Sets each column of `answer` to about `A^+ v`. Projecting on both sides keeps the map symmetric.
+    pub(crate) fn precondition(&self, v: &Block, answer: &mut Block) -> Result<()> {
+        let (system, a, mut result) = (&self.system, &*self.operator, Ok(()));
+        let sizes = magnitudes(v, "residual").unwrap_or_else(|_| vec![1.0; v.columns()]);
+        let (mut outer, mut inner) = (self.outer.take(), self.inner.take());
+        for start in (0..v.columns()).step_by(LANES) {
+            let columns = Columns::new(start..v.columns().min(start + LANES), &sizes);
+            let width = columns.width;
+            let mut values = outer.take(v.rows(), width);
+            columns.read(v, system.old_ids(), &mut values);
+            system.project(&mut values, width);
+            system.through_core(&mut values, width, &mut outer, &mut |core, _| {
+                let (mut r, mut z) = (inner.take(a.size(), width), inner.take(a.size(), width));
+                vector::copy(&mut r, core);
+                result = self.built.iteration.precondition(a, &r, &mut z, width, &mut inner);
+                vector::copy(core, &z);
+                inner.give([z, r]);
+            });
+            system.project(&mut values, width);
+            columns.write(&values, system.new_ids(), answer);
+            outer.give([values]);
+            if result.is_err() {
+                break;
+            }
+        }
+        self.outer.give(outer);
+        self.inner.give(inner);
+        result
+    }
 }
 
-/// Sets each column of `answer` to about `A^+ v`. Projecting on both sides keeps the map symmetric.
-pub(super) fn precondition<T: Real>(
-    system: &System,
-    operator: &Operator<T>,
-    v: &Block,
-    answer: &mut Block,
-) {
-    let sizes = magnitudes(v, "residual").unwrap_or_else(|_| vec![1.0; v.columns()]);
-    let (mut outer, mut inner) = (system.scratch.take(), operator.scratch.take());
-    for start in (0..v.columns()).step_by(LANES) {
-        let columns = Columns::new(start..v.columns().min(start + LANES), &sizes);
-        let (width, product) = (columns.width, &operator.product);
-        let mut values = outer.take(v.rows(), width);
-        columns.read(v, system.old_ids(), &mut values);
-        system.null_space().project(&mut values, width);
-        system.through_core(&mut values, width, &mut outer, &mut |core, _| {
-            let [mut r, mut z] = [(); 2].map(|()| inner.take(product.size(), width));
-            vector::copy(&mut r, core);
-            operator.built.preconditioning.apply(product, &r, &mut z, width, &mut inner);
-            vector::copy(core, &z);
-            inner.give([z, r]);
-        });
-        system.null_space().project(&mut values, width);
-        columns.write(&values, system.new_ids(), answer);
-        outer.give([values]);
+/// One run: the iterations between two recomputed residuals. Returns whether it was cancelled.
+fn iterate<T: Real>(
+    descent: &mut Descent<T>,
+    x: &mut [f64],
+    monitors: &mut [Monitor],
+    gauges: &[Gauge; LANES],
+    stop: &Stop,
+) -> Result<bool> {
+    let (width, mut cancelled) = (crate::kernel::width_for(monitors.len()), false);
+    for (c, monitor) in monitors.iter_mut().enumerate() {
+        monitor.begin_run(gauges[c].of(&descent.norms, c));
     }
-    system.scratch.give(outer);
-    operator.scratch.give(inner);
+    while !cancelled && Monitor::run_goes_on(monitors) {
+        let active = |lane| monitors.get(lane % width).is_some_and(Monitor::is_active);
+        let gains = descent.step(x, &std::array::from_fn(active))?;
+        for (c, monitor) in monitors.iter_mut().enumerate() {
+            let (distance, jacobi) = (gauges[c].of(&descent.norms, c), descent.norms.jacobi[c]);
+            monitor.record(Believed { distance, jacobi, gain: gains[c] });
+        }
+        let (iterations, worst) = Monitor::progress(monitors);
+        cancelled = stop.report(iterations, worst).is_break();
+    }
+    descent.update(x);
+    Ok(cancelled)
 }

@@ -1,171 +1,81 @@
-//! A matrix made ready for iteration: renumbered, with its null space known and its fringe peeled.
+//! What the loop of a solve knows of a matrix.
 
-use std::sync::{Arc, OnceLock};
-
-use super::energy::TreeFlow;
-use crate::elimination::{Elimination, Rule, SolveRest};
+use crate::elimination::{Elimination, SolveRest};
 use crate::kernel::ranged::Ranges;
-use crate::kernel::{LANES, Norms, Scratch, ScratchPool};
+use crate::kernel::{LANES, Lanes, Norms, Real, Scratch};
 use crate::krylov::Cost;
-use crate::ordering::{NARROW, Ordering, expands};
-use crate::product::inverse_diagonal;
-use crate::sdd::NullSpace;
-use crate::{Result, SddMatrix, Setup};
+use crate::ordering::Ordering;
 
-/// Eliminating a node of degree 3 or less never adds to the number of edges.
-const PEEL: Rule = Rule::up_to(3);
-/// Peeling costs a few iterations, so it starts only if this share of the nodes qualifies.
-const WORTH_PEELING: f64 = 0.2;
+/// The equations in `f64`, by which every answer is judged. The iteration has an
+/// [`Operator`](crate::krylov::Operator) of its own, which may be rounded, or be only their core.
+pub(crate) trait System: Send + Sync {
+    fn size(&self) -> usize;
 
-/// What is done to a matrix before its preconditioner is built.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Preparation {
-    /// Nothing: the preconditioner sees the caller's nodes.
-    None,
-    /// Renumbering, if there are enough columns to repay it.
-    Light,
-    /// Renumbering.
-    Renumber,
-    /// Renumbering, then exact elimination of hanging trees and chains where it pays.
-    Peel,
-}
+    /// `r = b - A x`. Only the result is rounded to `T`.
+    fn residual<T: Real>(&self, b: &[f64], x: &[f64], r: &mut [T], width: usize);
 
-pub(super) struct System {
-    pub(super) preparation: Preparation,
-    ordering: Option<Arc<Ordering>>,
-    /// The matrix as given, in the new numbering.
-    pub(super) matrix: SddMatrix,
-    pub(super) peel: Option<Elimination<f64>>,
-    /// What is left to iterate on.
-    pub(super) core: SddMatrix,
-    /// The size from which a diagonal entry is a penalty, if some surplus is that large.
-    pub(super) penalty: Option<f64>,
-    null_space: OnceLock<NullSpace>,
-    inverse_diagonal: OnceLock<Vec<f64>>,
-    tree_flow: OnceLock<TreeFlow>,
-    pub(super) scratch: ScratchPool<f64>,
-}
+    /// The cost of recomputing the residual once, with that of the peeling.
+    fn cost(&self) -> Cost;
 
-impl System {
-    /// `previous` is a system on the same nodes, whose numbering is reused.
-    pub(super) fn new(
-        matrix: &SddMatrix,
-        preparation: Preparation,
-        setup: &Setup,
-        previous: Option<&Self>,
-    ) -> Result<Self> {
-        let columns = setup.columns();
-        let peels = preparation == Preparation::Peel
-            && PEEL.share(matrix) > WORTH_PEELING
-            && matrix.is_dominant();
-        let graph = matrix.unsigned_graph();
-        let ordering = match (previous, preparation) {
-            (_, Preparation::None) => None,
-            // No numbering would help the peeling, so only the core gets one.
-            _ if peels && expands(graph) => None,
-            (Some(previous), _) => previous.ordering.clone(),
-            (None, Preparation::Light) if columns <= NARROW && expands(graph) => None,
-            (None, _) => Ordering::for_locality(graph, columns).map(Arc::new),
-        };
-        let matrix = ordering.as_ref().map_or_else(|| matrix.clone(), |order| order.apply(matrix));
-        let (peel, core) = peels.then(|| peel(&matrix, setup)).transpose()?.unzip();
-        Ok(Self {
-            preparation,
-            ordering,
-            peel,
-            penalty: penalty(&matrix),
-            core: core.unwrap_or_else(|| matrix.clone()),
-            matrix,
-            null_space: OnceLock::new(),
-            inverse_diagonal: OnceLock::new(),
-            tree_flow: OnceLock::new(),
-            scratch: ScratchPool::default(),
-        })
+    /// Padded, and zero for a row that no iteration changes.
+    fn inverse_diagonal(&self) -> &[f64];
+
+    /// Whether any of the null space is known.
+    fn is_singular(&self) -> bool;
+
+    /// Removes the part of `v` in that null space, and returns its squared norm.
+    fn project(&self, v: &mut [f64], width: usize) -> Lanes;
+
+    /// About how far the residual of a row moves if `x` changes by all of its own size.
+    fn sensitivity(&self, row: usize, x: impl Fn(usize) -> f64) -> f64 {
+        x(row) / self.inverse_diagonal()[row]
+    }
+
+    /// How its rows are numbered, if not as the caller's.
+    fn ordering(&self) -> Option<&Ordering> {
+        None
+    }
+
+    /// The exact elimination that leaves the core to the iteration.
+    fn peel(&self) -> Option<&Elimination<f64>> {
+        None
+    }
+
+    /// The size from which a diagonal entry is a penalty, if some row is one.
+    fn penalty(&self) -> Option<f64> {
+        None
+    }
+
+    /// Bounds `|x - x*|_A / |x*|_A`, given the residual `r` of `x`, in the range of the matrix.
+    fn energy_error(&self, _b: &[f64], _x: &[f64], _r: &[f64], _width: usize) -> Lanes {
+        [f64::INFINITY; LANES]
     }
 
     /// The caller's id of each node, if they differ.
-    pub(super) fn old_ids(&self) -> Option<&[u32]> {
-        self.ordering.as_ref().map(|ordering| &ordering.old[..])
+    fn old_ids(&self) -> Option<&[u32]> {
+        self.ordering().map(|ordering| &ordering.old[..])
     }
 
     /// The id of each of the caller's nodes, if they differ.
-    pub(super) fn new_ids(&self) -> Option<&[u32]> {
-        self.ordering.as_ref().map(|ordering| &ordering.new[..])
+    fn new_ids(&self) -> Option<&[u32]> {
+        self.ordering().map(|ordering| &ordering.new[..])
+    }
+
+    fn norms(&self, r: &[f64], width: usize) -> Norms {
+        Ranges { length: LANES, width }.measure((r, &mut []), self.inverse_diagonal())
     }
 
     /// Solves in place: exactly on the fringe, and by `solve_core` on the rest.
-    pub(super) fn through_core(
+    fn through_core(
         &self,
         v: &mut [f64],
         width: usize,
         scratch: &mut Scratch<f64>,
         solve_core: &mut SolveRest<f64>,
     ) {
-        match &self.peel {
+        match self.peel() {
             Some(peel) => peel.solve(None, v, width, scratch, solve_core),
             None => solve_core(v, scratch),
         }
     }
-
-    /// The cost of the peeling, and of recomputing the residual once.
-    pub(super) fn cost(&self) -> Cost {
-        let peel = self.peel.as_ref().map(|peel| peel.cost);
-        Cost::pass(self.matrix.nonzeros()) + peel.unwrap_or_default()
-    }
-
-    pub(super) fn null_space(&self) -> &NullSpace {
-        lazily(&self.null_space, || NullSpace::of(&self.matrix))
-    }
-
-    pub(super) fn inverse_diagonal(&self) -> &[f64] {
-        lazily::<Vec<_>>(&self.inverse_diagonal, || inverse_diagonal(&self.matrix))
-    }
-
-    pub(super) fn norms(&self, r: &[f64], width: usize) -> Norms {
-        Ranges { length: LANES, width }.measure((r, &mut []), self.inverse_diagonal())
-    }
-
-    pub(super) fn tree_flow(&self) -> &TreeFlow {
-        lazily(&self.tree_flow, || TreeFlow::new(&self.matrix))
-    }
-}
-
-/// The matrix that a method is given in place of `matrix`, and the row there of each of its nodes.
-pub(crate) fn core_of(
-    matrix: &SddMatrix,
-    preparation: Preparation,
-) -> Result<(SddMatrix, Vec<u32>)> {
-    let system = System::new(matrix, preparation, &Setup::for_columns(1), None)?;
-    let all = || (0..matrix.size() as u32).collect();
-    let kept = system.peel.as_ref().map_or_else(all, |peel| peel.survivors(matrix.size()));
-    let rows = kept.iter().map(|&u| system.old_ids().map_or(u, |old| old[u as usize])).collect();
-    Ok((system.core.made_dominant().unwrap_or(system.core), rows))
-}
-
-/// Eliminates the fringe. Returns its factor, and the core in a good numbering.
-fn peel(matrix: &SddMatrix, setup: &Setup) -> Result<(Elimination<f64>, SddMatrix)> {
-    let (mut fringe, mut core) = Elimination::new(matrix, PEEL, WORTH_PEELING, setup)?;
-    if let Some(ordering) = Ordering::for_locality(core.unsigned_graph(), setup.columns()) {
-        core = ordering.apply(&core);
-        fringe.renumber(ordering.old);
-    }
-    Ok((fringe, core))
-}
-
-/// Where `b` lies on rows that are tied to ground this heavily, they hide the others' residual.
-fn penalty(matrix: &SddMatrix) -> Option<f64> {
-    let rows = crate::random::sample(matrix.size(), 128.min(4 * matrix.size()));
-    let mut diagonals: Vec<_> = rows.map(|i| matrix.diagonal(i)).filter(|&d| d > 0.0).collect();
-    diagonals.sort_unstable_by(f64::total_cmp);
-    let heavy = 1e4 * diagonals.get(diagonals.len() / 10)?;
-    matrix.surplus().iter().fold(false, |any, &surplus| any | (surplus > heavy)).then_some(heavy)
-}
-
-/// The value of `cell`. It is built outside the lock, because a thread that waited on the lock could
-/// be holding work that the builder needs.
-fn lazily<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        let value = build();
-        cell.get_or_init(|| value)
-    })
 }

@@ -9,7 +9,6 @@
 //! without such ranges loses one [`independent`] set in each stage, if the elimination is exact.
 
 mod clique;
-mod direct;
 mod factor;
 mod independent;
 mod range;
@@ -19,7 +18,6 @@ mod tests;
 use rayon::prelude::*;
 
 pub(crate) use clique::Fill;
-pub(crate) use direct::{Analysis, BYTES_PER_ENTRY};
 use factor::{Part, Stage};
 
 use crate::graph::{Graph, Rows, prefix_sums};
@@ -35,12 +33,19 @@ pub(crate) struct Rule {
     pub(crate) fill: Fill,
     /// So many nodes, the first, are never eliminated.
     pub(crate) keep: usize,
+    /// Whether it ends with [`FactorTooLarge`](crate::Error::FactorTooLarge) once its graph has grown many times over.
+    pub(crate) bounded: bool,
 }
 
 impl Rule {
     /// Exact elimination for as long as some node has at most this degree.
     pub(crate) const fn up_to(max_degree: usize) -> Self {
-        Self { max_degree: Some(max_degree), fill: Fill::Exact, keep: 0 }
+        Self { max_degree: Some(max_degree), fill: Fill::Exact, keep: 0, bounded: false }
+    }
+
+    /// Elimination of every node.
+    pub(crate) const fn all(fill: Fill) -> Self {
+        Self { max_degree: None, fill, keep: 0, bounded: false }
     }
 
     /// The share of nodes that this rule can eliminate at once.
@@ -76,7 +81,7 @@ impl<T: Real> Elimination<T> {
                 Some(limit) if 2 * range >= rest.size() && rest.size() > GRAIN && !stalled => {
                     independent::stage(&rest, limit, rule.keep)
                 }
-                _ => stage(&rest, range, rule, stages.len() as u64, setup),
+                _ => stage(&rest, range, rule, stages.len() as u64, setup)?,
             };
             setup.check()?;
             stalled = schur.size() > rest.size() - rest.size().div_ceil(8);
@@ -96,7 +101,8 @@ impl<T: Real> Elimination<T> {
     fn of_stages(stages: Vec<Stage<T>>, fill: Fill) -> Self {
         let runs = stages.iter().flat_map(Stage::runs);
         let cost = runs.fold(Cost::default(), |cost, (degree, count)| {
-            cost + Cost { setup: count * fill.operations(degree), apply: count * (2 * degree + 1) }
+            let (setup, apply) = (count * fill.operations(degree), count * (2 * degree + 1));
+            cost + Cost { setup, apply, partial: false }
         });
         Self { stages, cost }
     }
@@ -155,10 +161,9 @@ pub(crate) struct Eliminated<T> {
 }
 
 impl<T: Real> Eliminated<T> {
-    /// Eliminates every node.
-    pub(crate) fn whole(matrix: &SddMatrix, fill: Fill, setup: &Setup) -> Result<Self> {
-        let elimination =
-            Elimination::new(matrix, Rule { max_degree: None, fill, keep: 0 }, 0.0, setup)?.0;
+    /// `rule` eliminates [all](Rule::all) nodes.
+    pub(crate) fn whole(matrix: &SddMatrix, rule: Rule, setup: &Setup) -> Result<Self> {
+        let elimination = Elimination::new(matrix, rule, 0.0, setup)?.0;
         Ok(Self { elimination, rest: None })
     }
 }
@@ -187,13 +192,13 @@ fn stage<T: Real>(
     rule: Rule,
     key: u64,
     setup: &Setup,
-) -> (Stage<T>, SddMatrix) {
+) -> Result<(Stage<T>, SddMatrix)> {
     let n = matrix.size();
     let (parts, remains): (Vec<_>, Vec<_>) = ((0..n).into_par_iter().step_by(length))
         .map_init(range::Workspace::default, |workspace, start| {
             workspace.eliminate::<T>(matrix, start..n.min(start + length), rule, key, setup)
         })
-        .unzip();
+        .collect::<Result<_>>()?;
 
     // Each survivor's new id, and each new id's range and place in it.
     let mut position = zeros::<u32>(n);
@@ -209,5 +214,5 @@ fn stage<T: Real>(
         row(new).iter().for_each(|edge| out.push(position[edge.to as usize], edge.weight));
     });
     let surplus = remains.iter().flat_map(|remains| &remains.surplus).copied().collect();
-    (Stage::new(n, length, parts), SddMatrix::grounded(Graph::from_rows(rows), surplus))
+    Ok((Stage::new(n, length, parts), SddMatrix::grounded(Graph::from_rows(rows), surplus)))
 }

@@ -7,7 +7,12 @@ use super::Rule;
 use super::clique::{self, HalfEdge};
 use super::factor::Part;
 use crate::kernel::{Real, reserve};
-use crate::{SddMatrix, Setup};
+use crate::{Error, Result, SddMatrix, Setup};
+
+/// Under a bounded rule, a range may hold this many times the edges that it was loaded with,
+const MAX_GROWTH: usize = 8;
+/// or else this many.
+const FEW_EDGES: usize = 1 << 22;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -68,7 +73,7 @@ impl Workspace {
         rule: Rule,
         stage: u64,
         setup: &Setup,
-    ) -> (Part<T>, Remains) {
+    ) -> Result<(Part<T>, Remains)> {
         let entries = matrix.rows().offsets[range.end] - matrix.rows().offsets[range.start];
         self.load(matrix, range.clone(), entries, rule.fill.copies());
         let mut rng = rule.fill.stream(stage, range.start);
@@ -81,7 +86,12 @@ impl Workspace {
             (0..range.len() as u32).filter(|&v| self.is_free(v)).collect();
         let frozen = range.len() - kept - candidates.len();
         let (mut chosen, mut touched, mut star, mut sums) = (vec![], vec![], vec![], vec![]);
-        for round in (1..).take_while(|_| setup.check().is_ok()) {
+        let most = FEW_EDGES.max(MAX_GROWTH * self.edges.len());
+        for round in 1.. {
+            setup.check()?;
+            if rule.bounded && self.edges.len() > most {
+                return Err(Error::FactorTooLarge { bytes: size_of_val(&self.edges[..]) as u64 });
+            }
             let limit = match rule.max_degree {
                 Some(limit) if !candidates.is_empty() => limit as u32,
                 // Beyond this, fill would crowd onto the frozen nodes.
@@ -109,7 +119,7 @@ impl Workspace {
             candidates.retain(|&v| self.is_free(v));
         }
         let remains = self.remains(range.start as u32, &mut part.survivors);
-        (part, remains)
+        Ok((part, remains))
     }
 
     fn load(&mut self, matrix: &SddMatrix, range: Range<usize>, entries: usize, copies: u32) {

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::clique::{self, HalfEdge};
-use super::{Eliminated, Fill};
+use super::{Eliminated, Fill, Rule};
 use crate::kernel::Scratch;
 use crate::krylov::Inverse;
 use crate::{Block, Graph, SddMatrix, Setup};
@@ -45,7 +45,8 @@ fn exact_elimination_in_several_stages_inverts_the_matrix() {
     let edges: Vec<_> = strip.map(|(u, v)| (u, v, 0.1 + rng.random::<f64>())).collect();
     let surplus = (0..n).map(|u| f64::from(u % 50 == 0)).collect();
     let matrix = SddMatrix::grounded(Graph::from_weighted_edges(n, edges).unwrap(), surplus);
-    let factor = Eliminated::<f64>::whole(&matrix, Fill::Exact, &Setup::for_columns(1)).unwrap();
+    let factor =
+        Eliminated::<f64>::whole(&matrix, Rule::all(Fill::Exact), &Setup::for_columns(1)).unwrap();
     assert!(factor.elimination.stages.len() > 1);
 
     let mut x = Block::zeros(n, 4);

@@ -105,9 +105,17 @@ impl Graph {
         graph: G,
         mut weight: impl FnMut(G::EdgeRef) -> f64,
     ) -> Result<Self> {
-        let edge =
-            |e: G::EdgeRef| (graph.to_index(e.source()), graph.to_index(e.target()), weight(e));
-        Self::from_weighted_edges(graph.node_bound(), graph.edge_references().map(edge))
+        // An undirected `Csr` lists each edge from both ends. No trait within these bounds tells, but the
+        // type of its edges does, also through adaptors.
+        let name = std::any::type_name::<G::EdgeRef>();
+        let listed_twice =
+            name.contains("csr::EdgeReference") && name.contains("petgraph::Undirected");
+        let ends = |e: G::EdgeRef| (graph.to_index(e.source()), graph.to_index(e.target()));
+        let once = graph.edge_references().filter(|&e| !listed_twice || ends(e).0 < ends(e).1);
+        Self::from_weighted_edges(
+            graph.node_bound(),
+            once.map(|e| (ends(e).0, ends(e).1, weight(e))),
+        )
     }
 
     fn with_finite_degrees(rows: Rows) -> Result<Self> {

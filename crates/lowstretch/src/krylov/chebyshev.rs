@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use super::interval::Interval;
-use super::{Cost, Inverse, Iteration, Lane, Steps};
+use super::{Cost, Inverse, Iteration, Lane, Operator, Steps};
+use crate::Result;
 use crate::kernel::{LANES, Real, Scratch, vector};
 use crate::product::Sliced;
 
@@ -35,7 +36,7 @@ impl<T: Real> InnerChebyshev<T> {
         preconditioner: Box<dyn Inverse<T>>,
         steps: usize,
     ) -> Self {
-        let Interval { lowest, highest } = Interval::measure(&matrix, &*preconditioner, 20);
+        let Interval { lowest, highest } = Interval::measure(&*matrix, &*preconditioner, 20);
         let lowest = lowest.max(highest / (2.3 * (steps as f64).powi(2)));
         Self { matrix, preconditioner, steps, interval: Interval { lowest, highest } }
     }
@@ -73,33 +74,46 @@ pub(crate) struct OuterChebyshev<T> {
 
 impl<T: Real> OuterChebyshev<T> {
     /// `preconditioner` must be linear.
-    pub(crate) fn new(matrix: &Sliced<T>, preconditioner: Box<dyn Inverse<T>>) -> Self {
+    pub(crate) fn new(matrix: &dyn Operator<T>, preconditioner: Box<dyn Inverse<T>>) -> Self {
         Self { interval: Interval::measure(matrix, &*preconditioner, 200), preconditioner }
     }
 }
 
 impl<T: Real> Iteration<T> for OuterChebyshev<T> {
-    fn preconditioner(&self) -> &dyn Inverse<T> {
-        &*self.preconditioner
-    }
-
     fn steps(&self, width: usize) -> Steps<'_, T> {
         let mut rho = [None; LANES];
-        Box::new(move |lanes, r, [step, last], scratch| {
+        Box::new(move |work| {
             let coefficients: [_; LANES] = std::array::from_fn(|l| {
-                rho[l].take_if(|_| lanes[l] != Lane::Running);
+                rho[l].take_if(|_| work.lanes[l] != Lane::Running);
                 self.interval.coefficients(&mut rho[l]).map(T::of)
             });
-            self.preconditioner.apply(r, step, width, scratch);
-            vector::update(step, last, move |z, last, l| {
+            self.preconditioner.apply(work.r, work.p, width, work.scratch);
+            vector::update(work.p, work.old, move |z, old, l| {
                 let [momentum, gain] = coefficients[l];
-                // Without momentum, `last` may hold anything, even NaN.
-                gain * z + if momentum.is_zero() { T::zero() } else { momentum * last }
+                // Without momentum, `old` may hold anything, even NaN.
+                gain * z + if momentum.is_zero() { T::zero() } else { momentum * old }
             });
+            Ok(work.whole_step())
         })
     }
 
-    fn cost(&self) -> Cost {
+    fn precondition(
+        &self,
+        _: &dyn Operator<T>,
+        r: &[T],
+        z: &mut [T],
+        width: usize,
+        scratch: &mut Scratch<T>,
+    ) -> Result<()> {
+        self.preconditioner.apply(r, z, width, scratch);
+        Ok(())
+    }
+
+    fn cost(&self, _: usize) -> Cost {
         self.preconditioner.cost()
+    }
+
+    fn outgrows_its_start(&self) -> bool {
+        true
     }
 }

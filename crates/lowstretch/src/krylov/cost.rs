@@ -9,12 +9,20 @@ pub(crate) struct Cost {
     pub(crate) setup: u64,
     /// For each use, on one column.
     pub(crate) apply: u64,
+    /// Whether `apply` leaves out the work of a caller's code.
+    pub(crate) partial: bool,
 }
 
 impl Cost {
+    pub(crate) const UNKNOWN: Self = Self { setup: 0, apply: 0, partial: true };
+
+    pub(crate) fn new(setup: usize, apply: usize) -> Self {
+        Self { setup: setup as u64, apply: apply as u64, partial: false }
+    }
+
     /// One pass over this many entries.
     pub(crate) fn pass(entries: usize) -> Self {
-        Self { setup: 0, apply: entries as u64 }
+        Self::new(0, entries)
     }
 
     /// Built once, and applied several times in each use.
@@ -27,6 +35,10 @@ impl Add for Cost {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { setup: self.setup + other.setup, apply: self.apply + other.apply }
+        Self {
+            setup: self.setup + other.setup,
+            apply: self.apply + other.apply,
+            partial: self.partial || other.partial,
+        }
     }
 }

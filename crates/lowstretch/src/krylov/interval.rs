@@ -2,9 +2,8 @@
 
 use rand::RngExt;
 
-use super::Inverse;
+use super::{Inverse, Operator};
 use crate::kernel::{Real, Scratch, vector};
-use crate::product::Sliced;
 
 /// An interval that is believed to hold the nonzero eigenvalues.
 #[derive(Clone, Copy)]
@@ -17,7 +16,7 @@ impl Interval {
     /// Runs conjugate gradients, whose coefficients are those of Lanczos's matrix. Its eigenvalues lie
     /// inside the true range, so they are widened.
     pub(super) fn measure<T: Real>(
-        a: &Sliced<T>,
+        a: &dyn Operator<T>,
         preconditioner: &dyn Inverse<T>,
         steps: usize,
     ) -> Self {
@@ -31,7 +30,7 @@ impl Interval {
             (Tridiagonal::default(), None, (f64::INFINITY, 1.0));
         while lanczos.rows.len() < steps {
             preconditioner.apply(&r, &mut z, 1, &mut scratch);
-            let rz = vector::dot(&r, &z, 1)[0];
+            let rz = a.dot(&r, &z, 1)[0];
             let beta = rz / last.0;
             vector::update(&mut p, &z, |p, z, _| z + T::of(beta) * p);
             let alpha = rz / a.multiply(&p, &mut q, None, 1).0[0];

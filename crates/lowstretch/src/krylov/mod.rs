@@ -1,24 +1,33 @@
 //! Iterations, and the approximate inverses that they are built from.
 //!
-//! An iteration paired with an approximate inverse is itself an approximate inverse, so chains and
-//! hierarchies are nests of the pieces here.
+//! A method sees only an [`Operator`], with its inner product, and a preconditioner. The outermost one
+//! is an [`Iteration`]. An inner one, paired with an approximate inverse, is itself an [`Inverse`], so
+//! chains and hierarchies are nests of the pieces here.
 
 mod cg;
 mod chebyshev;
 mod cost;
+mod descent;
+mod diagonal;
 mod interval;
+mod iteration;
+mod operator;
 mod smoother;
 
 use std::sync::Arc;
 
-pub(crate) use cg::{Cg, Preconditioning, RangeCorrection};
+pub(crate) use cg::{Cg, Precondition};
 pub(crate) use chebyshev::OuterChebyshev;
 pub(crate) use cost::Cost;
+pub(crate) use descent::Descent;
+pub(crate) use diagonal::{CorrectedCg, DiagonalCg};
 pub(crate) use interval::Tridiagonal;
+pub(crate) use iteration::{Iteration, Lane, Step, Steps, Work};
+pub(crate) use operator::Operator;
 pub(crate) use smoother::{BlockSmoothed, Smoothed};
 
 use crate::Setup;
-use crate::kernel::{LANES, Real, Scratch, vector};
+use crate::kernel::{Real, Scratch, vector};
 use crate::product::Sliced;
 
 /// In a nest, all visits to a level may cost this share of those to the level above, so that the
@@ -41,36 +50,7 @@ pub(crate) trait Inverse<T>: Send + Sync {
         scratch.give([z]);
     }
 
-    /// Whether it is one fixed linear map when the set-up asks for that. Only a caller's may not be.
-    fn can_be_linear(&self) -> bool {
-        true
-    }
-
     fn cost(&self) -> Cost;
-}
-
-/// An outermost iteration that chooses its own steps, in place of conjugate gradients.
-pub(crate) trait Iteration<T>: Send + Sync {
-    /// The linear map that it is built on.
-    fn preconditioner(&self) -> &dyn Inverse<T>;
-
-    /// The steps of one solve.
-    fn steps(&self, width: usize) -> Steps<'_, T>;
-
-    /// The cost of a step, without the product that updates the residual.
-    fn cost(&self) -> Cost;
-}
-
-/// Given the residual and the last change of `x`, writes the next change into the first of the two.
-pub(crate) type Steps<'a, T> =
-    Box<dyn FnMut(&[Lane; LANES], &[T], [&mut [T]; 2], &mut Scratch<T>) + 'a>;
-
-/// What a column wants of a step.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Lane {
-    Idle,
-    Starting,
-    Running,
 }
 
 /// The iteration on a level of a chain.

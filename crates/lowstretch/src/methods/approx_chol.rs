@@ -1,8 +1,9 @@
 //! Approximate Cholesky factorisation by randomised elimination.
 
-use crate::driver::{Built, Method, Problem, solver};
-use crate::elimination::{Eliminated, Fill};
+use crate::driver::{Built, Method, Problem};
+use crate::elimination::{Eliminated, Fill, Rule};
 use crate::kernel::Real;
+use crate::methods::solver;
 use crate::{Error, Result};
 
 /// Gaussian elimination that samples a tree in place of each clique of fill.
@@ -30,11 +31,13 @@ use crate::{Error, Result};
 pub struct ApproxChol {
     copies: u32,
     seed: u64,
+    /// Whether it is refused once it outgrows the other methods.
+    bounded: bool,
 }
 
 impl Default for ApproxChol {
     fn default() -> Self {
-        Self { copies: 1, seed: 0 }
+        Self { copies: 1, seed: 0, bounded: false }
     }
 }
 
@@ -51,16 +54,20 @@ impl ApproxChol {
     pub fn rng_seed(self, rng_seed: u64) -> Self {
         Self { seed: rng_seed, ..self }
     }
+
+    pub(super) fn bounded(self) -> Self {
+        Self { bounded: true, ..self }
+    }
 }
 
 solver!(ApproxChol, |own| if own.copies == 2 { "ac2" } else { "approx-chol" }, [copies]);
 
 impl Method for ApproxChol {
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>> {
-        let Self { copies, seed } = *self;
+        let Self { copies, seed, bounded } = *self;
         Error::check_setting((1..=64).contains(&copies), "copies", copies, "from 1 to 64")?;
-        let factor =
-            Eliminated::whole(problem.matrix, Fill::Sampled { copies, seed }, problem.setup)?;
+        let rule = Rule { bounded, ..Rule::all(Fill::Sampled { copies, seed }) };
+        let factor = Eliminated::whole(problem.matrix, rule, problem.setup)?;
         let level = problem.level(factor.elimination.bytes());
         Ok(Built::new(Box::new(factor), vec![level]))
     }

@@ -1,19 +1,24 @@
 //! The sparse direct solver.
 
-use crate::driver::{Built, Method, Problem, solver};
-use crate::elimination::{Analysis, BYTES_PER_ENTRY};
+use crate::direct::{BYTES_PER_ENTRY, Factor};
+use crate::driver::{Built, Method, Problem};
 use crate::kernel::Real;
 use crate::krylov::Inverse;
-use crate::{Level, Result, SddMatrix, Setup};
+use crate::methods::solver;
+use crate::{Factoring, Level, Result, SddMatrix, Setup};
 
-/// Sparse Cholesky factorisation through faer, with iterative refinement.
+/// Sparse Cholesky factorisation, with iterative refinement.
+///
+/// Each pivot of an SDD matrix is a sum of weights, so nothing cancels however many decades they span.
+/// Under [`NearlySdd`](crate::NearlySdd) it factorises any semidefinite matrix as given.
 ///
 /// **When:** small systems, and thin or planar ones with many right-hand sides.
 ///
 /// **Cost:** about `n^1.5` on a planar graph and `n^3` on an expander, then two passes over the
 /// factor for each solve.
 ///
-/// **Reference:** Amestoy, Davis and Duff, *An approximate minimum degree ordering algorithm*, 1996.
+/// **Reference:** Amestoy, Davis and Duff, *An approximate minimum degree ordering algorithm*, 1996;
+/// Duff and Reid, *The multifrontal solution of indefinite sparse symmetric linear equations*, 1983.
 ///
 /// ```
 /// use lowstretch::{Cholesky, Graph, SddMatrix, Solver, Stop};
@@ -48,6 +53,10 @@ impl Cholesky {
         Self { max_bytes: entries as u64 * BYTES_PER_ENTRY as u64 }
     }
 
+    fn max_entries(&self) -> usize {
+        usize::try_from(self.max_bytes / BYTES_PER_ENTRY as u64).unwrap_or(usize::MAX)
+    }
+
     /// The exact inverse of `matrix`, which is added to `levels`.
     pub(super) fn factorise<T: Real>(
         &self,
@@ -55,10 +64,8 @@ impl Cholesky {
         setup: &Setup,
         levels: &mut Vec<Level>,
     ) -> Result<Box<dyn Inverse<T>>> {
-        let max_entries =
-            usize::try_from(self.max_bytes / BYTES_PER_ENTRY as u64).unwrap_or(usize::MAX);
-        let factor = Analysis::new(matrix, max_entries)?.factorise(setup)?;
-        levels.push(Level::of(matrix, factor.elimination.bytes()));
+        let factor = Factor::of_sdd(matrix, self.max_entries(), setup)?;
+        levels.push(Level::of(matrix, factor.bytes()));
         Ok(Box::new(factor))
     }
 }
@@ -68,6 +75,11 @@ solver!(Cholesky, |_| "cholesky", [max_bytes]);
 impl Method for Cholesky {
     const SINGLE_PRECISION: bool = false;
     const TOLERATES_DRIFT: bool = false;
+    const IS_EXACT: bool = true;
+
+    fn factoring(&self) -> Factoring {
+        Factoring::Always { max_entries: self.max_entries() }
+    }
 
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>> {
         let mut levels = Vec::new();

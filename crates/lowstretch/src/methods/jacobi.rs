@@ -1,10 +1,11 @@
 //! Conjugate gradients with the diagonal as preconditioner.
 
-use crate::driver::{Built, Method, Preparation, Problem, solver};
+use crate::driver::{Built, Method, Preparation, Problem};
 use crate::graph::Clusters;
 use crate::kernel::lanes::by_row;
 use crate::kernel::{Real, padded};
-use crate::krylov::{Preconditioning, RangeCorrection};
+use crate::krylov::{CorrectedCg, DiagonalCg, Iteration};
+use crate::methods::solver;
 use crate::{Cholesky, Level, Result};
 
 /// Conjugate gradients with the diagonal as preconditioner.
@@ -46,18 +47,18 @@ impl Method for Jacobi {
 
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>> {
         let mut levels = vec![problem.level(0)];
-        let coarse = self.coarse.then(|| correction(problem, &mut levels)).transpose()?;
-        Ok(Built { preconditioning: Preconditioning::Diagonal(coarse), levels })
+        let iteration: Box<dyn Iteration<T>> = match self.coarse {
+            true => Box::new(correction(problem, &mut levels)?),
+            false => Box::new(DiagonalCg),
+        };
+        Ok(Built { iteration, levels })
     }
 }
 
 /// On a social graph, diagonal iterations spend a third of their steps on vectors that are nearly
 /// constant on each community. Renumbering has made communities consecutive, so short ranges of
 /// nodes span those vectors. Solving exactly on those ranges needs no further product.
-fn correction<T: Real>(
-    problem: &Problem<T>,
-    levels: &mut Vec<Level>,
-) -> Result<RangeCorrection<T>> {
+fn correction<T: Real>(problem: &Problem<T>, levels: &mut Vec<Level>) -> Result<CorrectedCg<T>> {
     let (matrix, n) = (problem.matrix, problem.matrix.size());
     // Even a dense coarse factor then costs a sixteenth of a product.
     let length = padded(n.div_ceil(matrix.nonzeros().isqrt() / 4 + 1).max(1));
@@ -67,5 +68,5 @@ fn correction<T: Real>(
         if volume > 0.0 { volume.recip() } else { 0.0 }
     });
     let exact = Cholesky::default().factorise(&matrix.contract(&ranges), problem.setup, levels)?;
-    Ok(RangeCorrection { length, exact, inverse_volumes })
+    Ok(CorrectedCg { length, exact, inverse_volumes })
 }

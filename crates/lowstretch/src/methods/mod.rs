@@ -29,6 +29,45 @@ pub(crate) trait Entry: Solver + Settings {}
 
 impl<S: Solver + Settings> Entry for S {}
 
+/// Makes a [`Plan`](crate::driver::Plan), such as any method, a [`Solver`], given its name and the fields that
+/// are its settings.
+macro_rules! solver {
+    ($type:ty, |$own:pat_param| $name:expr, $settings:tt) => {
+        $crate::settings::settings!($type, |$own| $name, $settings);
+
+        const _: () = {
+            use $crate::{Prepared, Result, SddMatrix, Setup};
+
+            impl $crate::Solver for $type {
+                fn name(&self) -> &str {
+                    $crate::settings::Settings::label(self)
+                }
+
+                fn spec(&self) -> String {
+                    $crate::settings::spec(self.clone(), $crate::methods::registry(0))
+                }
+
+                fn factoring(&self) -> $crate::Factoring {
+                    $crate::driver::Plan::factoring(self)
+                }
+
+                fn prepare(&self, matrix: &SddMatrix) -> Result<Box<dyn Prepared>> {
+                    self.prepare_for(matrix, 1)
+                }
+
+                fn prepare_for(&self, a: &SddMatrix, columns: usize) -> Result<Box<dyn Prepared>> {
+                    self.prepare_with(a, &Setup::for_columns(columns))
+                }
+
+                fn prepare_with(&self, a: &SddMatrix, setup: &Setup) -> Result<Box<dyn Prepared>> {
+                    $crate::driver::Driver::prepare(std::sync::Arc::new(self.clone()), a, setup)
+                }
+            }
+        };
+    };
+}
+use solver;
+
 /// Every solver that has a name. A new one goes at the end.
 pub(crate) fn registry(seed: u64) -> Vec<Box<dyn Entry>> {
     vec![

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::driver::{Built, Method, Preparation, Problem, solver};
+use crate::driver::{Built, Method, Preparation, Problem};
 use crate::kernel::{Real, Scratch, vector};
-use crate::krylov::{Cost, Inverse};
-use crate::{Preconditioner, Result, SddMatrix};
+use crate::krylov::{Cg, Cost, Precondition};
+use crate::methods::solver;
+use crate::{Error, Preconditioner, Result, SddMatrix};
 
 type Build = dyn Fn(&SddMatrix) -> Result<Box<dyn Preconditioner>> + Send + Sync;
 
@@ -76,17 +77,19 @@ impl Method for Pcg {
         let surplus = |i| if matrix.diagonal(i) == 0.0 { 1.0 } else { matrix.surplus()[i] };
         let (graph, size) = (matrix.unsigned_graph().clone(), matrix.size());
         let shown = SddMatrix::grounded(graph, (0..size).map(surplus).collect());
-        Ok(Built::new(Box::new(Custom { size, preconditioner: (self.build)(&shown)? }), Vec::new()))
+        let own = Custom { name: self.name.clone(), size, preconditioner: (self.build)(&shown)? };
+        Ok(Built { iteration: Box::new(Cg(own)), levels: Vec::new() })
     }
 }
 
 struct Custom {
+    name: String,
     size: usize,
     preconditioner: Box<dyn Preconditioner>,
 }
 
-impl<T: Real> Inverse<T> for Custom {
-    fn apply(&self, r: &[T], z: &mut [T], width: usize, _: &mut Scratch<T>) {
+impl<T: Real> Precondition<T> for Custom {
+    fn apply(&self, r: &[T], z: &mut [T], width: usize, _: &mut Scratch<T>) -> Result<()> {
         vector::clear(z);
         let (r, z) = (&r[..self.size * width], &mut z[..self.size * width]);
         let in_use = |&c: &usize| r.iter().skip(c).step_by(width).any(|value| !value.is_zero());
@@ -102,13 +105,22 @@ impl<T: Real> Inverse<T> for Custom {
             self.preconditioner.apply_block(&packed, &mut answer, used.len());
             places().zip(answer).for_each(|(at, value)| z[at] = T::of(value));
         }
+        let is_sound = |c: usize| r.iter().skip(c).step_by(width).all(|value| value.is_finite());
+        match z.iter().position(|value| !value.is_finite()).filter(|at| is_sound(at % width)) {
+            Some(at) => {
+                let (name, row, value) = (self.name.clone(), at / width, z[at].wide());
+                Err(Error::BrokenPreconditioner { name, row, value })
+            }
+            None => Ok(()),
+        }
     }
 
-    fn can_be_linear(&self) -> bool {
+    fn is_linear(&self) -> bool {
         self.preconditioner.is_linear()
     }
 
     fn cost(&self) -> Cost {
-        Cost::default()
+        let stated = |apply| Cost { apply, ..Cost::default() };
+        self.preconditioner.operations().map_or(Cost::UNKNOWN, stated)
     }
 }

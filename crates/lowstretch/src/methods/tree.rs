@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::Cholesky;
-use crate::driver::{Built, Method, Preparation, Problem, solver};
+use crate::driver::{Built, Method, Preparation, Problem};
 use crate::elimination::{Eliminated, Elimination, Rule};
 use crate::kernel::Real;
+use crate::methods::solver;
 use crate::sparsify::TreeSparsifier;
 use crate::tree::{Centred, SpanningTree};
 use crate::{Level, Result, Solver};

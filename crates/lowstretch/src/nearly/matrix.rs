@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use num_traits::ToPrimitive;
-use rayon::prelude::*;
 
 use crate::graph::{NONE, Rows, node_index};
-use crate::kernel::GRAIN;
-use crate::{Block, Error, Result, SddMatrix};
+use crate::{Error, Result, SddMatrix};
 
 /// Any square sparse matrix, for [`NearlySdd`](super::NearlySdd). Clones share their storage.
 #[derive(Clone, Debug)]
@@ -28,8 +26,8 @@ impl From<SddMatrix> for SquareMatrix {
 impl SquareMatrix {
     /// A matrix from compressed sparse rows. Repeats add up, and entries must be finite.
     ///
-    /// It must be symmetric, apart from rows of the identity, which fix their nodes. Its other diagonal
-    /// entries must all have one sign, and be zero only in a row of zeros, or it cannot be definite.
+    /// It must be symmetric, apart from rows that hold only their diagonal entry, which fix their nodes. Its
+    /// other diagonal entries must all have one sign, and be zero only in a row of zeros, or it cannot be definite.
     pub fn from_csr<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync>(
         offsets: &[O],
         columns: &[I],
@@ -41,13 +39,16 @@ impl SquareMatrix {
         }
         let n = offsets.len() - 1;
         let start = |row: usize| offsets[row].to_usize().unwrap_or(0);
-        let mut entries = Vec::with_capacity(values.len());
-        for (row, k) in (0..n).flat_map(|row| (start(row)..start(row + 1)).map(move |k| (row, k))) {
-            entries.push((row as u32, node_index(columns[k], n)?, values[k]));
+        let mut indices = crate::kernel::zeros(columns.len());
+        for (index, &column) in indices.iter_mut().zip(columns) {
+            *index = node_index(column, n)?;
         }
-        let general = General::new(n, entries.iter().copied());
+        let offsets = (0..=n).map(start).collect();
+        let general =
+            General::new(Rows { offsets, columns: indices, weights: Some(values.to_vec()) });
+        let general = Arc::new(general);
         general.free_part()?;
-        Ok(Self(Kind::General(Arc::new(general))))
+        Ok(Self(Kind::General(general)))
     }
 
     /// The number of rows, and of columns.
@@ -81,35 +82,43 @@ impl SquareMatrix {
             Kind::Sdd(matrix) => return matrix.principal_submatrix(nodes).map(Self::from),
             Kind::General(general) => general.principal_submatrix(nodes),
         };
-        Ok(general
-            .scaled(&vec![1.0; nodes.len()])
-            .map_or_else(|_| Self(Kind::General(Arc::new(general))), Self::from))
+        Ok(general.as_sdd(1.0).map_or_else(|| Self(Kind::General(Arc::new(general))), Self::from))
+    }
+
+    /// The matrix or its negative, with that sign, if it is a graph's Laplacian plus a diagonal that is not negative.
+    pub(super) fn as_network(&self) -> Option<(SddMatrix, f64)> {
+        let found = match &self.0 {
+            Kind::Sdd(matrix) => (matrix.clone(), 1.0),
+            Kind::General(general) => (general.as_sdd(-1.0)?, -1.0),
+        };
+        (found.0.graph().is_some() && found.0.is_dominant()).then_some(found)
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct General {
     pub(super) diagonal: Vec<f64>,
     /// The other entries, sorted.
     pub(super) others: Rows,
 }
 
-/// What is left of a matrix without its identity rows, with a positive diagonal.
+/// What is left of a matrix without its fixed rows, with a positive diagonal.
 pub(super) struct FreePart {
-    pub(super) matrix: General,
+    pub(super) matrix: Arc<General>,
     pub(super) rows: Vec<u32>,
     /// What the entries were multiplied by: 1 or -1.
     pub(super) sign: f64,
 }
 
 impl General {
-    fn new(size: usize, entries: impl Iterator<Item = (u32, u32, f64)> + Clone) -> Self {
-        let mut diagonal = vec![0.0; size];
-        entries
-            .clone()
-            .filter(|e| e.0 == e.1)
-            .for_each(|(i, _, value)| diagonal[i as usize] += value);
-        Self { diagonal, others: Rows::bucket(size, true, entries).tidy() }
+    fn new(rows: Rows) -> Self {
+        let own = |i: usize| rows.row(i).filter(|&(j, _)| j == i).fold(0.0, |sum, (_, a)| sum + a);
+        let diagonal = crate::kernel::lanes::by_row(rows.len(), own)[..rows.len()].to_vec();
+        Self { diagonal, others: rows.tidy() }
+    }
+
+    fn entries(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+        self.others.row(row).chain([(row, self.diagonal[row])])
     }
 
     fn principal_submatrix(&self, nodes: &[u32]) -> Self {
@@ -117,21 +126,33 @@ impl General {
         (0..).zip(nodes).for_each(|(new, &old)| places[old as usize] = new);
         let places = &places;
         let entries = nodes.iter().map(|&i| i as usize).flat_map(|i| {
-            let row = self.others.row(i).chain([(i, self.diagonal[i])]);
-            row.map(move |(j, value)| (places[i], places[j], value)).filter(|entry| entry.1 != NONE)
+            let row = self.entries(i).map(move |(j, value)| (places[i], places[j], value));
+            row.filter(|entry| entry.1 != NONE)
         });
-        Self::new(nodes.len(), entries)
+        Self::new(Rows::bucket(nodes.len(), true, entries))
     }
 
-    pub(super) fn is_identity_row(&self, row: usize) -> bool {
-        self.diagonal[row] == 1.0 && self.others.span(row).is_empty()
+    /// The rows of the identity. Their multiples count too if another row refers to one, since the matrix
+    /// is then not symmetric with them.
+    pub(super) fn fixed_rows(&self) -> impl Iterator<Item = usize> {
+        let is_alone = |row: usize| self.others.span(row).is_empty() && self.diagonal[row] != 0.0;
+        let alone: Vec<_> = (0..self.diagonal.len()).filter(|&row| is_alone(row)).collect();
+        let is_multiple = |row: usize| is_alone(row) && self.diagonal[row] != 1.0;
+        let all = alone.iter().any(|&row| is_multiple(row))
+            && self.others.columns.iter().any(|&row| is_multiple(row as usize));
+        alone.into_iter().filter(move |&row| all || self.diagonal[row] == 1.0)
     }
 
     /// An error names a row of the whole matrix.
-    pub(super) fn free_part(&self) -> Result<FreePart> {
-        let rows =
-            (0..self.diagonal.len() as u32).filter(|&row| !self.is_identity_row(row as usize));
-        let rows: Vec<u32> = rows.collect();
+    pub(super) fn free_part(self: &Arc<Self>) -> Result<FreePart> {
+        let mut fixed = self.fixed_rows().peekable();
+        let is_free = |&row: &u32| fixed.next_if_eq(&(row as usize)).is_none();
+        let rows: Vec<u32> = (0..self.diagonal.len() as u32).filter(is_free).collect();
+        let is_whole = rows.len() == self.diagonal.len();
+        if is_whole && self.diagonal.iter().all(|&entry| entry > 0.0) && self.others.is_symmetric()
+        {
+            return Ok(FreePart { matrix: self.clone(), rows, sign: 1.0 });
+        }
         let Self { mut diagonal, others } = self.principal_submatrix(&rows);
         let mut others = others.symmetric(1.0).map_err(|mut error| {
             if let Error::NotSymmetric { row, column, .. } = &mut error {
@@ -150,29 +171,14 @@ impl General {
             .iter_mut()
             .chain(others.weights.iter_mut().flatten())
             .for_each(|value| *value *= sign);
-        Ok(FreePart { matrix: Self { diagonal, others }, rows, sign })
+        Ok(FreePart { matrix: Arc::new(Self { diagonal, others }), rows, sign })
     }
 
-    /// `S A S` for the diagonal matrix `S` of `scales`, if that is SDD to within rounding.
-    pub(super) fn scaled(&self, scales: &[f64]) -> Result<SddMatrix> {
-        let entries = (0..self.diagonal.len()).flat_map(|i| {
-            let row = self.others.row(i).chain([(i, self.diagonal[i])]);
-            row.map(move |(j, value)| (i, j, value * (scales[i] * scales[j])))
-        });
-        SddMatrix::from_triplets(self.diagonal.len(), entries)
-    }
-
-    pub(super) fn multiply(&self, x: &Block, product: &mut Block) {
-        let rows = product.as_mut_slice().par_chunks_mut(x.columns()).with_min_len(GRAIN / 8);
-        rows.enumerate().for_each(|(i, sums)| {
-            if let ([sum], x) = (&mut *sums, x.as_slice()) {
-                return *sum =
-                    self.others.row(i).fold(self.diagonal[i] * x[i], |sum, (j, a)| sum + a * x[j]);
-            }
-            sums.iter_mut().zip(x.row(i)).for_each(|(sum, x)| *sum = self.diagonal[i] * x);
-            for (j, value) in self.others.row(i) {
-                sums.iter_mut().zip(x.row(j)).for_each(|(sum, x)| *sum += value * x);
-            }
-        });
+    /// `sign` times the matrix, if that is SDD to within rounding.
+    fn as_sdd(&self, sign: f64) -> Option<SddMatrix> {
+        self.diagonal.iter().all(|&entry| sign * entry >= 0.0).then_some(())?;
+        let size = self.diagonal.len();
+        let entries = (0..size).flat_map(|i| self.entries(i).map(move |(j, a)| (i, j, sign * a)));
+        SddMatrix::from_triplets(size, entries).ok()
     }
 }

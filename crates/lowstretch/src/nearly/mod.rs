@@ -1,32 +1,36 @@
 //! Matrices that are nearly SDD, solved under an SDD matrix that stands in for them.
 
-mod cg;
 mod fixed;
+mod given;
+mod guide;
 mod matrix;
+mod methods;
 mod nearest;
+mod prepared;
+mod rounding;
 mod scaling;
 
-use std::sync::Arc;
-
+use fixed::Fixed;
+use matrix::Kind;
 pub use matrix::SquareMatrix;
-use matrix::{FreePart, General, Kind};
+use prepared::GivenDriver;
 
-use crate::sdd::NullSpace;
-use crate::{Block, Prepared, Result, Setup, Solver, within_memory};
+use crate::{Prepared, Result, Setup, Solver, within_memory};
 
 /// Lets any [`Solver`] take the semidefinite matrices that are nearly SDD, and fixed nodes.
 ///
 /// | The matrix | What stands in for it |
 /// |---|---|
 /// | SDD | Itself: the solver takes over |
-/// | With rows of the identity | Its other rows and columns |
+/// | With rows that hold only their diagonal entry | Its other rows and columns |
 /// | Negative semidefinite | Its negative |
 /// | SDD once rows and columns are scaled, as a normalised Laplacian is | The scaled matrix |
 /// | Any other, as a mesh's cotangent matrix is | The nearest SDD matrix |
 ///
 /// Conjugate gradients then runs on the matrix as given, under the solver's preconditioner for the one that
-/// stands in. [`Outcome::treatment`](crate::Outcome::treatment) says which that was. A solve that finds the
-/// matrix indefinite is an error, and one that converges too slowly ends as stagnated.
+/// stands in. For the last kind, [`Cholesky`](crate::Cholesky) factorises the matrix itself, and
+/// [`Auto`](crate::Auto) does if that is cheaper. [`Outcome::treatment`](crate::Outcome::treatment) says what was
+/// done. A solve that finds the matrix indefinite is an error, and one that converges too slowly ends as stagnated.
 ///
 /// A null space that the stand-in shares is projected out of `b` and `x`. With any other, `b` must lie in
 /// the range, and `x` is one of the solutions.
@@ -62,61 +66,40 @@ impl<'a> NearlySdd<'a> {
         match &matrix.0 {
             Kind::Sdd(matrix) => self.0.prepare_with(matrix, setup),
             Kind::General(matrix) => {
-                Ok(Box::new(within_memory(0, || StandIn::new(matrix, self.0, setup))??))
+                Ok(Box::new(within_memory(0, || GivenDriver::new(matrix, self.0, setup))??))
             }
         }
     }
 
-    fn check_columns(size: usize, b: &Block, x: &Block) -> Result<()> {
-        Block::check_shapes(size, b, x)?;
-        b.check_finite("right-hand side")?;
-        x.check_finite("start")
-    }
-}
-
-/// A matrix `A`, and a solver for an SDD matrix near `sign S A S` on the rows that are free.
-struct StandIn {
-    matrix: Arc<General>,
-    free: Vec<u32>,
-    sign: f64,
-    scales: Vec<f64>,
-    inner: Box<dyn Prepared>,
-    /// The singular component of each free row, on which `scales` is a null vector, and their number.
-    singular: Option<(Vec<u32>, usize)>,
-    treatment: String,
-}
-
-impl StandIn {
-    fn new(given: &Arc<General>, solver: &dyn Solver, setup: &Setup) -> Result<Self> {
-        let FreePart { matrix, rows: free, sign } = given.free_part()?;
-        let (scales, stand_in, how) = match scaling::dominant(&matrix, solver, setup)? {
-            Some((scales, scaled)) => {
-                let how = scales
-                    .iter()
-                    .any(|&scale| scale != 1.0)
-                    .then_some("scaled to be diagonally dominant");
-                (scales, scaled, how)
-            }
-            None => {
-                let how = Some("as given, by conjugate gradients under the nearest SDD matrix");
-                (vec![1.0; free.len()], nearest::sdd(&matrix), how)
-            }
-        };
-        let held = given.diagonal.len() - free.len();
-        let steps = [
-            (held > 0).then_some("with its identity rows as fixed nodes"),
-            (sign < 0.0).then_some("negated"),
-            how,
-        ];
-        let treatment = Vec::from_iter(steps.into_iter().flatten()).join(", and ");
-        let singular = match stand_in.graph().map(|_| NullSpace::of(&stand_in)) {
-            Some(NullSpace::Constant(size)) => Some((vec![0; size], 1)),
-            Some(NullSpace::Components { labels, sizes }) => Some((labels, sizes.len())),
-            _ => None,
-        };
-        // Hundreds of iterations may follow, and they need one fixed preconditioner.
-        let setup = Setup { linear: true, single_use: false, ..setup.clone() };
-        let inner = solver.prepare_with(&stand_in, &setup)?;
-        Ok(Self { matrix: given.clone(), free, sign, scales, inner, singular, treatment })
+    /// Sets up the system in which the nodes `fixed` are held at given values.
+    ///
+    /// A solve reads those values from the rows of its start, which it leaves as they are, and ignores `b`
+    /// there. Its residual is that of the other rows, with the fixed values moved to the right-hand side.
+    ///
+    /// If the matrix or its negative is SDD without positive off-diagonals, [`Stop::residual`](crate::Stop::residual)
+    /// also bounds the error of every value, as a share of the largest. That is proven, at the cost of
+    /// further solves, to each of which the iteration limit applies.
+    ///
+    /// ```
+    /// use lowstretch::{Auto, Graph, NearlySdd, SddMatrix, Setup, Stop};
+    ///
+    /// let path = SddMatrix::laplacian(&Graph::from_edges(3, [(0, 1), (1, 2)])?);
+    /// let solver = NearlySdd::new(&Auto::default()).prepare_fixed(&path.into(), &[0, 2], &Setup::for_columns(1))?;
+    /// let solution = solver.solve_from(&[0.0; 3], &[-2.0, 0.0, 8.0], &Stop::default())?;
+    /// assert!((solution.x()?[1] - 3.0).abs() < 1e-8);
+    /// # Ok::<(), lowstretch::Error>(())
+    /// ```
+    pub fn prepare_fixed(
+        &self,
+        matrix: &SquareMatrix,
+        fixed: &[usize],
+        setup: &Setup,
+    ) -> Result<Box<dyn Prepared>> {
+        if fixed.is_empty() {
+            return self.prepare(matrix, setup);
+        }
+        Ok(Box::new(crate::within_memory(0, || {
+            Fixed::new(matrix, fixed, |free| self.prepare(free, setup))
+        })??))
     }
 }

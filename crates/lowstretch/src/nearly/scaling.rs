@@ -12,19 +12,32 @@ use crate::graph::Rows;
 use crate::{Block, Error, Graph, Result, SddMatrix, Setup, Solver, Stop};
 
 /// A share of the diagonal that rounding in `f64` explains.
-const ROUNDING: f64 = 1e-13;
+pub(super) const ROUNDING: f64 = 1e-13;
 /// One that rounding in `f32`, or printing, explains.
 const PRINTING: f64 = 1e-6;
 /// The convergence is quadratic, unless the eigenvector spans very many decades.
 const MAX_STEPS: usize = 20;
 const POWER_STEPS: usize = 24;
 
-/// Scales `S`, and `S A S`. A component that is singular but for rounding has no surplus.
+/// How a matrix is made dominant.
+pub(super) struct Scaled {
+    /// The diagonal of `S`.
+    pub(super) scales: Vec<f64>,
+    /// `S A S`. A component that is singular but for rounding has no surplus.
+    pub(super) matrix: SddMatrix,
+}
+
+/// `stored` is the share of a diagonal entry that the way in which the entries were stored explains.
 pub(super) fn dominant(
     a: &General,
+    stored: f64,
     solver: &dyn Solver,
     setup: &Setup,
-) -> Result<Option<(Vec<f64>, SddMatrix)>> {
+) -> Result<Option<Scaled>> {
+    let is_own = a.others.weights.iter().flatten().all(|&entry| entry < 0.0);
+    let slack = PRINTING.max(stored);
+    // Without positive entries, it is the matrix itself that has the negative energy that was found.
+    let out_of_reach = || if is_own { Err(Error::Indefinite { row: None }) } else { Ok(None) };
     let n = a.diagonal.len();
     let root = |i: usize, of: usize| {
         if a.diagonal[i] > 0.0 { (of.max(1) as f64 / a.diagonal[i]).sqrt() } else { 1.0 }
@@ -44,8 +57,13 @@ pub(super) fn dominant(
     // Steps of the power method even out the shares between neighbours, for far less than a solve.
     for _ in 0..POWER_STEPS {
         let shares = shares(a, &scales);
-        if shares.iter().all(|&share| share > -ROUNDING) {
+        let masses = || a.diagonal.iter().zip(&scales).map(|(entry, scale)| entry * scale * scale);
+        if shares.iter().all(|&share| share > -ROUNDING.max(stored)) {
             break;
+        } else if masses().zip(&shares).map(|(mass, share)| mass * (share + slack)).sum::<f64>()
+            < 0.0
+        {
+            return out_of_reach();
         }
         scales
             .iter_mut()
@@ -64,22 +82,25 @@ pub(super) fn dominant(
             bounds[component(i)] =
                 (low.min(share), high.max(share), sum + share * mass(i), total + mass(i));
         }
-        if bounds.iter().any(|&(.., sum, total)| sum < -PRINTING * total) {
-            // Without positive entries, it is the matrix itself that has this negative energy.
-            let is_own = a.others.weights.iter().flatten().all(|&entry| entry < 0.0);
-            return if is_own { Err(Error::Indefinite { row: None }) } else { Ok(None) };
+        if bounds.iter().any(|&(.., sum, total)| sum < -slack * total) {
+            return out_of_reach();
         }
-        let is_found =
-            |c: usize| bounds[c].0 > ROUNDING || bounds[c].1 - bounds[c].0 <= 4.0 * ROUNDING;
+        let is_singular = |c: usize| bounds[c].1 <= stored.max(5.0 * ROUNDING);
+        let is_found = |c: usize| {
+            let (low, high, ..) = bounds[c];
+            low > ROUNDING.max(stored)
+                || high - low <= 4.0 * ROUNDING
+                || low.abs().max(high) <= stored
+        };
         let is_dominant =
-            |c: usize| is_found(c) || (bounds[c].0 > -ROUNDING && bounds[c].1 > PRINTING);
+            |c: usize| is_found(c) || (bounds[c].0 > -ROUNDING && bounds[c].1 > slack);
         if (0..components.count()).all(is_dominant) {
-            let singular = |i: usize| bounds[component(i)].1 <= 5.0 * ROUNDING;
+            let singular = |i: usize| is_singular(component(i));
             let surplus =
                 (0..n).map(|i| if singular(i) { 0.0 } else { shares[i].max(0.0) * mass(i) });
             let rows = weights(a, &scales, |entry| -entry).rows().clone();
             let matrix = SddMatrix::from_parts(rows, surplus.collect());
-            return Ok(Some((scales, matrix)));
+            return Ok(Some(Scaled { scales, matrix }));
         }
 
         // With the shift `low`, the scales change by the factors `t` that solve `(S A S - low M) t = gap M 1`.
@@ -111,7 +132,7 @@ pub(super) fn dominant(
 }
 
 /// By which share of its diagonal each row of `S A S` exceeds dominance.
-fn shares(a: &General, scales: &[f64]) -> Vec<f64> {
+pub(super) fn shares(a: &General, scales: &[f64]) -> Vec<f64> {
     let share = |i: usize| {
         let others: f64 = a.others.row(i).map(|(j, value)| value.abs() * scales[j]).sum();
         if a.diagonal[i] > 0.0 { 1.0 - others / (a.diagonal[i] * scales[i]) } else { 0.0 }

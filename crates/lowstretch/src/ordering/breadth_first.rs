@@ -59,18 +59,29 @@ pub(super) fn order(graph: &Graph) -> Vec<u32> {
     search.queue
 }
 
-/// The share of a ball of `size` nodes that is still its frontier: the median over a few balls.
-pub(crate) fn frontier_share(graph: &Graph, size: usize) -> f64 {
+/// Whether the component of `start` has fewer than `size` nodes.
+pub(crate) fn is_within(graph: &Graph, start: usize, size: usize) -> bool {
+    let mut search = Search::new(graph, size);
+    search.run(start);
+    search.len < size
+}
+
+/// The share of a ball of `size` nodes that is still its frontier, for so many `balls`, ascending.
+pub(crate) fn frontier_shares(graph: &Graph, size: usize, balls: usize) -> Vec<f64> {
     let size = size.min(graph.node_count() / 8).max(1);
-    let frontier = |start: usize| {
+    let share = |start: usize| {
         let mut search = Search::new(graph, size);
         search.run(start);
-        search.len - search.head
+        (search.len - search.head) as f64 / size as f64
     };
-    let mut frontiers: Vec<usize> =
-        crate::random::sample(graph.node_count(), 7).map(frontier).collect();
-    frontiers.sort_unstable();
-    frontiers.get(frontiers.len() / 2).map_or(0.0, |&median| median as f64 / size as f64)
+    let mut shares: Vec<_> = crate::random::sample(graph.node_count(), balls).map(share).collect();
+    shares.sort_unstable_by(f64::total_cmp);
+    shares
+}
+
+/// The median of a few such shares.
+pub(crate) fn frontier_share(graph: &Graph, size: usize) -> f64 {
+    frontier_shares(graph, size, 7).get(3).copied().unwrap_or(0.0)
 }
 
 /// Whether large balls are mostly frontier, as in an expander or a social graph and unlike in a

@@ -5,7 +5,7 @@ mod clusters;
 
 use rayon::prelude::*;
 
-pub(crate) use breadth_first::{expands, frontier_share};
+pub(crate) use breadth_first::{expands, frontier_share, frontier_shares, is_within};
 
 use crate::graph::{Rows, prefix_sums};
 use crate::kernel::{GRAIN, prefetch, zeros};

@@ -1,11 +1,13 @@
 //! The tuned loops over a matrix, built from those of [`kernel`](crate::kernel).
 
 mod fused;
+mod general;
 mod residual;
 mod sliced;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use general::general;
 pub(crate) use residual::residual;
 pub(crate) use sliced::Sliced;
 

@@ -51,6 +51,12 @@ impl SddMatrix {
         })
     }
 
+    /// This matrix with each diagonal entry raised by this share of itself.
+    pub(crate) fn with_leak(&self, share: f64) -> Self {
+        let surplus = (0..self.size()).map(|row| self.surplus[row] + share * self.diagonal(row));
+        Self { surplus: Arc::new(surplus.collect()), ..self.clone() }
+    }
+
     /// Whether the pattern is that of `old`, and every weight and surplus has changed by factors
     /// within 2 of each other. The condition number under an old preconditioner then at most doubles.
     pub(crate) fn drifts_little_from(&self, old: &Self) -> bool {

@@ -37,6 +37,25 @@ pub trait Solver: Send + Sync {
         setup.check()?;
         self.prepare_for(matrix, setup.columns())
     }
+
+    #[doc(hidden)]
+    fn factoring(&self) -> Factoring {
+        Factoring::Never
+    }
+}
+
+/// When a solver factorises a matrix that is not SDD as given, in place of an SDD matrix near it.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Factoring {
+    Never,
+    /// As [`Auto`](crate::Auto) with this seed does.
+    WhenCheaper {
+        rng_seed: u64,
+    },
+    Always {
+        max_entries: usize,
+    },
 }
 
 /// A solver that is set up for one matrix. It serves any number of calls, also at once.
@@ -125,6 +144,10 @@ macro_rules! forward_solver {
 
             fn spec(&self) -> String {
                 (**self).spec()
+            }
+
+            fn factoring(&self) -> Factoring {
+                (**self).factoring()
             }
 
             fn prepare_with(&self, matrix: &SddMatrix, setup: &Setup) -> Result<Box<dyn Prepared>> {

@@ -28,4 +28,10 @@ pub trait Preconditioner: Send + Sync {
     fn is_linear(&self) -> bool {
         true
     }
+
+    /// The multiply-adds of one `apply`, such as twice the nonzeros for a sweep each way. Without them,
+    /// [`Outcome::operations`](crate::Outcome::operations) is zero.
+    fn operations(&self) -> Option<u64> {
+        None
+    }
 }

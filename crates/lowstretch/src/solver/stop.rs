@@ -38,12 +38,20 @@ pub struct Stop {
     tolerance: f64,
     max_iterations: Option<usize>,
     history: bool,
+    accepts_rounding: bool,
     callback: Option<Arc<Callback>>,
 }
 
 impl Stop {
     fn new(norm: Norm, tolerance: f64) -> Self {
-        Self { norm, tolerance, max_iterations: None, history: false, callback: None }
+        Self {
+            norm,
+            tolerance,
+            max_iterations: None,
+            history: false,
+            accepts_rounding: false,
+            callback: None,
+        }
     }
 
     /// Stops when `|b - Ax| <= tolerance |b|`. Where `b` lies on a few rows that are far heavier than
@@ -67,6 +75,25 @@ impl Stop {
     pub fn max_iterations(mut self, limit: usize) -> Self {
         self.max_iterations = Some(limit);
         self
+    }
+
+    /// Lets an answer pass that misses the tolerance only because rounding allows no better. Its status
+    /// is still [`Stagnated`](crate::Status::Stagnated), and [`Outcome::warnings`](crate::Outcome::warnings) says so.
+    #[must_use]
+    pub fn or_rounding(mut self) -> Self {
+        self.accepts_rounding = true;
+        self
+    }
+
+    /// Another goal under the same limit and callback, for a solve within a job.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_criterion(&self, norm: Norm, tolerance: f64) -> Self {
+        Self { norm, tolerance, ..self.clone() }
+    }
+
+    pub(crate) fn accepts_rounding(&self) -> bool {
+        self.accepts_rounding
     }
 
     /// Records each column's residual after every iteration.
@@ -120,9 +147,9 @@ impl Stop {
 }
 
 impl Default for Stop {
-    /// A relative residual of 1e-8.
+    /// A relative residual of 1e-8, [or what rounding allows](Self::or_rounding).
     fn default() -> Self {
-        Self::residual(1e-8)
+        Self::residual(1e-8).or_rounding()
     }
 }
 

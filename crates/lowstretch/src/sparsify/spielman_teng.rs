@@ -1,13 +1,18 @@
 //! The ultra-sparsifier of Spielman and Teng.
 
+use std::sync::Arc;
+
 use rand::RngExt;
 
 use super::tree_based::{Edge, TreeSparsifier, for_each_stratum};
+use crate::elimination::{Eliminated, Fill, Rule};
 use crate::graph::{Clusters, NONE};
+use crate::kernel::{LANES, Scratch};
+use crate::product::Sliced;
 use crate::random::{mix, stream};
-use crate::resistance::Sketch;
+use crate::resistance::random_currents;
 use crate::tree::Forest;
-use crate::{Auto, Error, Graph, Result, Stop};
+use crate::{Error, Graph, InnerIteration, Result, SddMatrix, Setup};
 
 /// A tree cut into pieces of equal stretch, plus a sparsifier of the graph between the pieces.
 ///
@@ -17,7 +22,7 @@ use crate::{Auto, Error, Graph, Result, Stop};
 /// As the sparsifier of [`Kmp::as_written`](crate::Kmp::as_written), it gives the paper's recursive
 /// preconditioner.
 ///
-/// **Departure:** a group is sampled by effective resistance, which [`Auto`] estimates, and far more
+/// **Departure:** a group is sampled by effective resistance, which is estimated, and far more
 /// thinly than a proof needs. The paper decomposes it into expanders.
 ///
 /// **Reference:** Spielman and Teng, *Nearly-linear time algorithms for preconditioning and solving
@@ -59,15 +64,34 @@ impl SpielmanTeng {
             |bridge: &Bridge| bridge.pieces.map(|piece| touched.partition_point(|&p| p < piece));
         let edges = group.iter().map(|bridge| (ends(bridge)[0], ends(bridge)[1], bridge.total));
         let graph = Graph::from_weighted_edges(touched.len(), edges)?;
-        let (solver, stop) = (Auto::default().rng_seed(seed), Stop::residual(1e-3));
-        let resistances = Sketch::default().columns(16).edges(&graph, &solver, &stop, seed)?;
+        let resistances = rough_resistances(&graph, seed)?;
         let mut random = stream(seed, 1);
         // The group is sorted by its pieces, and so are the graph's edges.
-        let kept = group.iter().zip(resistances.best_values()).filter(|&(bridge, resistance)| {
+        let kept = group.iter().zip(resistances).filter(|&(bridge, resistance)| {
             random.random::<f64>() < self.bridges_per_subtree * bridge.total * resistance
         });
         Ok(kept.map(|(bridge, _)| bridge.edge).collect())
     }
+}
+
+/// A [sketch](crate::resistance::Sketch) of each edge's resistance. The solvers are built on the sparsifiers, so
+/// it makes do with a few iterations under sampled elimination.
+fn rough_resistances(graph: &Graph, seed: u64) -> Result<Vec<f64>> {
+    const STEPS: usize = 8;
+    let (laplacian, setup) = (SddMatrix::laplacian(graph), Setup::for_columns(LANES));
+    let factor =
+        Eliminated::whole(&laplacian, Rule::all(Fill::Sampled { copies: 1, seed }), &setup)?;
+    let product = Arc::new(Sliced::new(&laplacian));
+    let inverse = InnerIteration::FlexibleCg.around(product, Box::new(factor), STEPS, &setup);
+    let (currents, mut scratch) = (random_currents(&laplacian, LANES, seed), Scratch::default());
+    let (mut b, mut x) =
+        (scratch.take(currents.rows(), LANES), scratch.take(currents.rows(), LANES));
+    b[..currents.as_slice().len()].copy_from_slice(currents.as_slice());
+    inverse.apply(&b, &mut x, LANES, &mut scratch);
+    let voltages = x.as_chunks::<LANES>().0;
+    let squares =
+        |u: usize, v: usize| voltages[u].iter().zip(voltages[v]).map(|(u, v)| (u - v).powi(2));
+    Ok(graph.edges().map(|(u, v, _)| squares(u, v).sum::<f64>() / LANES as f64).collect())
 }
 
 struct Bridge {

@@ -216,3 +216,40 @@ fn a_useless_preconditioner_never_reports_success() {
         }
     }
 }
+
+#[test]
+fn a_preconditioner_that_returns_nan_is_named() {
+    let (_, matrix, b) = system();
+    let prepared =
+        Pcg::new("mine", |_: &SddMatrix| Ok(Constant(f64::NAN))).prepare(&matrix).unwrap();
+    assert_refused(prepared.solve(&b, &Stop::default()), &["preconditioner `mine`", "NaN"]);
+}
+
+/// The identity, which may state any cost.
+struct Priced(Option<u64>);
+
+impl Preconditioner for Priced {
+    fn apply(&self, r: &[f64], z: &mut [f64]) {
+        z.copy_from_slice(r);
+    }
+
+    fn operations(&self) -> Option<u64> {
+        self.0
+    }
+}
+
+#[test]
+fn a_preconditioner_is_counted_at_its_stated_cost_or_not_at_all() {
+    let (_, matrix, b) = system();
+    let [unknown, free, dear] = [None, Some(0), Some(1000)].map(|cost| {
+        let prepared = Pcg::new("priced", move |_: &SddMatrix| Ok(Priced(cost))).prepare(&matrix);
+        prepared
+            .unwrap()
+            .solve(&b, &Stop::default().max_iterations(7))
+            .unwrap()
+            .outcome()
+            .operations
+    });
+    assert!(free >= 7 * matrix.nonzeros() as u64);
+    assert_eq!((unknown, dear - free), (0, 7000));
+}

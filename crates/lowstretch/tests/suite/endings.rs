@@ -2,7 +2,7 @@
 
 use lowstretch::{
     Auto, Block, Error, Graph, Jacobi, Pcg, Precision, Preconditioner, SddMatrix, Setup, Solver,
-    Stop,
+    Status, Stop,
 };
 
 use crate::families::{centred_noise, expander, grid, noise, path, weighted};
@@ -137,4 +137,71 @@ fn a_preconditioner_of_ones_own_sees_no_zero_row_and_no_padding() {
         (Block::from_columns(&[unit_current(4), unit_current(4)]).unwrap(), Block::zeros(4, 2));
     prepared.solve_block(&b, &mut x, &Stop::default()).unwrap().check().unwrap();
     assert_close(&x.column(1), &[1.0, 0.0, 0.0, -1.0], 1e-9);
+}
+
+#[test]
+fn only_the_default_tolerance_gives_way_to_rounding() {
+    // All the current leaves through one weak tie, so `x` is huge beside its differences.
+    let case = Reference::laplacian(&weighted(&grid(40), 1.0, 1)).plus_diagonal([(820, 1e-7)]);
+    let (matrix, b) = (
+        SddMatrix::laplacian_plus(
+            &weighted(&grid(40), 1.0, 1),
+            (0..1600).map(|u| 1e-7 * f64::from(u == 820)).collect(),
+        )
+        .unwrap(),
+        vec![1.0; 1600],
+    );
+    for_each_solver_on(matrix.size(), |solver| {
+        let prepared = solver.prepare(&matrix).unwrap();
+        let solution = prepared.solve(&b, &Stop::default()).unwrap();
+        assert_close(&solution.x().unwrap()[820..821], &[1.6e10], 1e-6);
+        assert!(case.residual(solution.best_iterate(), &b) < 1e-4);
+        assert_eq!(solution.outcome().status(), Status::Stagnated);
+        assert!(solution.outcome().warnings()[0].contains("rounding allows no better"));
+        assert_refused(prepared.solve(&b, &Stop::residual(1e-8)).unwrap().x(), &["stagnated"]);
+    });
+}
+
+#[test]
+fn a_bound_in_the_a_norm_that_rises_is_no_stagnation() {
+    let matrix = SddMatrix::laplacian(&path(1000));
+    let (b, mut x) = (
+        Block::from_columns(&[centred_noise(1000, 1), centred_noise(1000, 2)]).unwrap(),
+        Block::zeros(1000, 2),
+    );
+    let prepared = Jacobi::default().prepare(&matrix).unwrap();
+    prepared.solve_block(&b, &mut x, &Stop::energy(1e-3)).unwrap().check().unwrap();
+}
+
+#[test]
+fn auto_gives_a_mixture_to_the_chain_and_says_what_happened() {
+    let (head, mesh) = (expander(40_000, 280_000), grid(70));
+    let tail = mesh.edges().map(|(u, v, _)| (40_000 + u, 40_000 + v)).chain([(0, 40_000)]);
+    let graph =
+        Graph::from_edges(44_900, head.edges().map(|(u, v, _)| (u, v)).chain(tail)).unwrap();
+    let prepared = Auto::default().prepare(&SddMatrix::laplacian(&graph)).unwrap();
+    let solution = prepared.solve(&centred_noise(44_900, 1), &Stop::default()).unwrap();
+    let outcome = solution.outcome();
+    assert!(
+        outcome.solver == "kmp" && outcome.reason.starts_with("jacobi was too slow; "),
+        "{outcome:?}"
+    );
+}
+
+#[test]
+fn a_coarse_residual_that_is_only_rounding_does_no_harm() {
+    let blades = (0..468).flat_map(|u| (u / 18 * 18..u).chain([468]).map(move |v| (u, v)));
+    let matrix = SddMatrix::laplacian(&Graph::from_edges(469, blades).unwrap());
+    let hub: Vec<_> = (0..469).map(|u| f64::from(u == 468)).collect();
+    for_each_solver_on(matrix.size(), |solver| {
+        let (b, mut x) = (Block::from_columns(&[&hub; 5]).unwrap(), Block::zeros(469, 5));
+        solver
+            .prepare(&matrix)
+            .unwrap()
+            .solve_block(&b, &mut x, &Stop::default())
+            .unwrap()
+            .check()
+            .unwrap();
+        assert_close(x.row(468), &[468.0 / 469.0 / 469.0; 5], 1e-7);
+    });
 }

@@ -117,3 +117,46 @@ fn a_principal_submatrix_grounds_the_edges_that_it_cuts() {
     assert_refused(matrix.principal_submatrix(&[1, 1]), &["repeated"]);
     assert_refused(matrix.principal_submatrix(&[9]), &["index 9"]);
 }
+
+#[test]
+fn every_graph_type_of_petgraph_gives_each_edge_once() {
+    use petgraph::graphmap::{DiGraphMap, UnGraphMap};
+    use petgraph::matrix_graph::{DiMatrix, UnMatrix};
+    use petgraph::stable_graph::{StableDiGraph, StableUnGraph};
+    use petgraph::visit::{EdgeFiltered, EdgeRef, Reversed};
+    use petgraph::{Directed, Undirected, adj::List, csr::Csr, graph::DiGraph};
+
+    let given = [(0u32, 1u32, 1.0), (1, 2, 2.5)];
+    macro_rules! check {
+        ($($theirs:expr),*) => {$(
+            let ours = Graph::from_petgraph(&$theirs, |edge| *EdgeRef::weight(&edge)).unwrap();
+            assert_eq!(edges(&ours), [(0, 1, 1.0), (1, 2, 2.5)], "{}", stringify!($theirs));
+        )*};
+    }
+    let (mut undirected, mut directed) =
+        (Csr::<(), f64, Undirected>::with_nodes(3), Csr::<(), f64, Directed>::with_nodes(3));
+    let mut list = List::<f64>::new();
+    (0..3).for_each(|_| _ = list.add_node());
+    for (u, v, weight) in given {
+        undirected.add_edge(u, v, weight);
+        directed.add_edge(v, u, weight);
+        list.add_edge(u, v, weight);
+    }
+    let (arcs, short) =
+        (DiGraph::<(), f64>::from_edges(given), given.map(|(u, v, w)| (u as u16, v as u16, w)));
+    check!(
+        undirected,
+        directed,
+        list,
+        arcs,
+        Reversed(&arcs),
+        EdgeFiltered::from_fn(&undirected, |_| true)
+    );
+    check!(
+        UnGraph::<(), f64>::from_edges(given),
+        StableUnGraph::<(), f64>::from_edges(given),
+        StableDiGraph::<(), f64>::from_edges(given)
+    );
+    check!(UnGraphMap::<u32, f64>::from_edges(given), DiGraphMap::<u32, f64>::from_edges(given));
+    check!(UnMatrix::<(), f64>::from_edges(short), DiMatrix::<(), f64>::from_edges(short));
+}

@@ -7,6 +7,7 @@ mod dense;
 mod endings;
 mod families;
 mod inputs;
+mod nearly;
 mod properties;
 mod reference;
 mod registry;

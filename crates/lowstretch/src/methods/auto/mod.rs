@@ -3,9 +3,10 @@
 mod probes;
 
 use super::{ApproxChol, Cholesky, Cmg, Jacobi, Kmp};
-use crate::SddMatrix;
-use crate::driver::{Candidate, Plan, solver};
+use crate::driver::{Candidate, Plan};
+use crate::methods::solver;
 use crate::ordering::{NARROW, expands, frontier_share};
+use crate::{Factoring, SddMatrix};
 
 /// Chooses a solver for each matrix, and moves on to another if that one turns out slow. The
 /// [`Outcome`](crate::Outcome) says which ran, and why.
@@ -44,6 +45,10 @@ impl Auto {
 solver!(Auto, |_| "auto", []);
 
 impl Plan for Auto {
+    fn factoring(&self) -> Factoring {
+        Factoring::WhenCheaper { rng_seed: self.seed }
+    }
+
     /// Each patience is about what the next method costs, counted in iterations of this one.
     fn candidates(&self, matrix: &SddMatrix, columns: usize) -> Vec<Candidate> {
         let (graph, nonzeros, mut list) = (matrix.unsigned_graph(), matrix.nonzeros(), Vec::new());
@@ -56,23 +61,28 @@ impl Plan for Auto {
             |reason| Candidate::new(Cholesky::with_max_entries(MAX_FILL * nonzeros), reason);
         let kmp = |reason| Candidate::new(Kmp::default().rng_seed(self.seed), reason);
         let eliminate = |copies, reason| {
-            let mut candidate =
-                Candidate::new(ApproxChol::default().copies(copies).rng_seed(self.seed), reason);
+            let method = ApproxChol::default().copies(copies).rng_seed(self.seed).bounded();
+            let mut candidate = Candidate::new(method, reason);
             (candidate.name, candidate.retry_in_double) = ("approx-chol".into(), true);
             candidate.patience(150, 0)
         };
 
         let dense = nonzeros > DENSE * matrix.size();
-        let mixes = || expands && (dense || probes::local_conductance(matrix) > WELL_CONNECTED);
+        let mixes = nonzeros > SMALL
+            && expands
+            && (dense || probes::local_conductance(matrix) > WELL_CONNECTED);
         if nonzeros <= SMALL {
             list.push(Candidate::new(Cholesky::default(), "the system is small").patience(50, 0));
-        } else if mixes() || probes::surplus_share(matrix) > enough_surplus {
+        } else if probes::has_small_components(graph) {
+            list.push(direct("the components are small").patience(50, 0));
+        } else if mixes || probes::surplus_share(matrix) > enough_surplus {
             let coarse = expands && columns > NARROW;
-            let reason = if coarse {
-                "random walks mix or end quickly within communities, and diagonal iterations with a \
-                 coarse correction converged fast"
-            } else {
-                "random walks mix or end quickly, and diagonal iterations converged fast"
+            let reason = match coarse {
+                true => {
+                    "random walks mix or end quickly within communities, which suits diagonal \
+                     iterations with a coarse correction"
+                }
+                false => "random walks mix or end quickly, which suits diagonal iterations",
             };
             let (patience, grace) =
                 (100 + 200 / columns.max(1), usize::from(expands) * plateau(matrix));
@@ -84,21 +94,25 @@ impl Plan for Auto {
         }
         let decades = probes::contrast(matrix);
         let contrast = frontier < GRID_LIKE && !expands && decades > HIGH_CONTRAST;
+        let nearly_a_tree = !contrast && decades > NEARLY_A_TREE && nonzeros > 100 * SMALL;
+        // Contracting an expander hardly lowers its edges, so multigrid could afford little work on a mesh beside it.
+        let is_mixture = mixes && !dense && nonzeros > 25 * SMALL && probes::has_planar_part(graph);
         if contrast {
             list.push(eliminate(
                 3,
-                "neighbouring weights differ widely, and elimination causes little fill",
+                "neighbouring weights differ widely, and the graph is like a grid",
             ));
-        } else if decades > NEARLY_A_TREE && nonzeros > 100 * SMALL {
-            list.push(kmp("the heaviest edges nearly form a tree").patience(100, 0));
-        } else {
-            let reason = "the graph has thin cuts or tight clusters, and multigrid converged fast";
+        } else if !nearly_a_tree && !is_mixture {
+            let reason = "thin cuts or tight clusters suit multigrid";
             list.push(Candidate::new(Cmg::default(), reason).patience(100, 0));
         }
-        const STALLED: &str = "the faster methods stalled";
-        list.extend((!contrast).then(|| eliminate(2, STALLED)));
-        list.push(direct(STALLED).patience(50, 0));
-        let mut last = kmp(STALLED).patience(500, 0);
+        const ANY_GRAPH: &str = "the chain suits any graph";
+        let reason =
+            if nearly_a_tree { "the heaviest edges nearly form a tree" } else { ANY_GRAPH };
+        list.push(kmp(reason).patience(100, 0));
+        list.extend((!contrast).then(|| eliminate(2, "sampled elimination suits any weights")));
+        list.push(direct("the predicted fill is small").patience(50, 0));
+        let mut last = kmp(ANY_GRAPH).patience(500, 0);
         last.retry_in_double = true;
         list.push(last);
         list

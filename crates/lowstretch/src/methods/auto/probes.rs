@@ -5,8 +5,9 @@ use std::hash::BuildHasherDefault;
 
 use rayon::prelude::*;
 
-use crate::SddMatrix;
+use crate::ordering::{frontier_shares, is_within};
 use crate::random::{Mixer, sample};
+use crate::{Graph, SddMatrix};
 
 /// The conductance of the tightest set around a typical node: the share of the set's volume that
 /// leaves it in one step. The matrix, scaled by its diagonal, has an eigenvalue below that for each
@@ -48,6 +49,19 @@ fn tightest_set(matrix: &SddMatrix, start: usize, mut budget: usize) -> f64 {
         }
     }
     least
+}
+
+/// Whether every sampled node lies in a component so small that its exact factor costs about as little
+/// as a hierarchy would.
+pub(super) fn has_small_components(graph: &Graph) -> bool {
+    const NODES: usize = 256;
+    sample(graph.node_count(), 64).all(|node| is_within(graph, node, NODES))
+}
+
+/// Whether several sampled nodes lie in a large part whose balls grow as those of a mesh in the plane do.
+pub(super) fn has_planar_part(graph: &Graph) -> bool {
+    let shares = frontier_shares(graph, 256, 128);
+    shares.iter().filter(|&&share| 0.0 < share && share < super::GRID_LIKE).count() >= 3
 }
 
 /// The mean share of a diagonal entry that is surplus.

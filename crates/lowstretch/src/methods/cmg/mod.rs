@@ -6,9 +6,10 @@ mod transfer;
 use aggregation::coarsen;
 use transfer::CoarseCorrection;
 
-use crate::driver::{Built, Method, Problem, solver};
+use crate::driver::{Built, Method, Problem};
 use crate::kernel::Real;
 use crate::krylov::{InnerIteration, Smoothed, WORK_DECAY};
+use crate::methods::solver;
 use crate::{Cholesky, Level, Result};
 
 /// Multigrid whose coarse graphs contract small, well-connected clusters, with a K-cycle.

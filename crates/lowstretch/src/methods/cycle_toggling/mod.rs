@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use flow::Cycles;
 
-use crate::driver::{Built, Method, Preparation, Problem, solver};
+use crate::driver::{Built, Method, Preparation, Problem};
 use crate::kernel::{Real, Scratch, vector};
-use crate::krylov::{Cost, Inverse, Iteration, Lane, Preconditioning, Steps};
+use crate::krylov::{Cost, Iteration, Lane, Operator, Steps};
+use crate::methods::solver;
 use crate::tree::{Centred, SpanningTree};
 use crate::{Level, Result, Solver};
 
@@ -84,7 +85,7 @@ impl Method for CycleToggling {
         let mean_stretch = Some(tree.mean_stretch(&graph)?);
         let cycles = Cycles::new(&graph, tree, self.seed)?;
         let levels = vec![Level { mean_stretch, ..problem.level(cycles.bytes()) }];
-        Ok(Built { preconditioning: Preconditioning::Given(Box::new(cycles)), levels })
+        Ok(Built { iteration: Box::new(cycles), levels })
     }
 }
 
@@ -93,13 +94,10 @@ fn column<T: Real>(v: &[T], c: usize, width: usize) -> impl Iterator<Item = f64>
 }
 
 impl<T: Real> Iteration<T> for Cycles {
-    fn preconditioner(&self) -> &dyn Inverse<T> {
-        self
-    }
-
     fn steps(&self, width: usize) -> Steps<'_, T> {
         let mut flows: Vec<_> = (0..width).map(|_| None).collect();
-        Box::new(move |lanes, r, [step, _], _| {
+        Box::new(move |work| {
+            let (lanes, r, step) = (work.lanes, work.r, &mut *work.p);
             vector::clear(step);
             for (c, slot) in flows.iter_mut().enumerate() {
                 slot.take_if(|_| lanes[c] != Lane::Running);
@@ -118,25 +116,32 @@ impl<T: Real> Iteration<T> for Cycles {
                 // A flow that has settled gives way to one for whatever residual is left.
                 slot.take_if(|_| moved <= 1e-12 * size);
             }
+            Ok(work.whole_step())
         })
     }
 
-    fn cost(&self) -> Cost {
-        Cost::pass(self.operations())
-    }
-}
-
-/// The potentials of the flow on the tree alone.
-impl<T: Real> Inverse<T> for Cycles {
-    fn apply(&self, r: &[T], z: &mut [T], width: usize, _: &mut Scratch<T>) {
+    /// The potentials of the flow on the tree alone.
+    fn precondition(
+        &self,
+        _: &dyn Operator<T>,
+        r: &[T],
+        z: &mut [T],
+        width: usize,
+        _: &mut Scratch<T>,
+    ) -> Result<()> {
         vector::clear(z);
         for c in 0..width {
             let potentials = self.on_tree(column(r, c, width)).potentials;
             (0..self.rows()).for_each(|i| z[i * width + c] = T::of(potentials[i]));
         }
+        Ok(())
     }
 
-    fn cost(&self) -> Cost {
-        Cost::pass(2 * self.rows())
+    fn cost(&self, _: usize) -> Cost {
+        Cost::pass(self.operations())
+    }
+
+    fn outgrows_its_start(&self) -> bool {
+        true
     }
 }

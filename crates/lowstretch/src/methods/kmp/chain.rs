@@ -132,7 +132,7 @@ fn last_resort<T: Real>(
     if let Some(exact) = factor_within(matrix, LAST_FILL * matrix.nonzeros(), setup, levels)? {
         return Ok(exact);
     }
-    let factor = Eliminated::whole(matrix, Fill::Sampled { copies: 2, seed }, setup)?;
+    let factor = Eliminated::whole(matrix, Rule::all(Fill::Sampled { copies: 2, seed }), setup)?;
     levels.push(Level::of(matrix, factor.elimination.bytes()));
     Ok(Box::new(factor))
 }

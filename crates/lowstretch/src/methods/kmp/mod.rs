@@ -9,9 +9,10 @@ use std::sync::Arc;
 pub use open::ChainLevel;
 use open::Record;
 
-use crate::driver::{Built, Method, Preparation, Problem, solver};
+use crate::driver::{Built, Method, Preparation, Problem};
 use crate::kernel::Real;
-use crate::krylov::{InnerIteration, OuterChebyshev, Preconditioning};
+use crate::krylov::{InnerIteration, OuterChebyshev};
+use crate::methods::solver;
 use crate::sparsify::{Incremental, Stratified, TreeSparsifier};
 use crate::tree::{Akpw, Centred, SpanningTree};
 use crate::{Error, Result, Setup, Solver};
@@ -240,10 +241,12 @@ impl Method for Kmp {
         let (product, mut record) = (problem.product.clone(), Record::default());
         let chain =
             self.build_top(&Problem { matrix: problem.matrix, product, setup }, &mut record)?;
-        let preconditioning = match chebyshev {
-            true => Preconditioning::Given(Box::new(OuterChebyshev::new(&problem.product, chain))),
-            false => Preconditioning::General(chain),
-        };
-        Ok(Built { preconditioning, levels: record.levels })
+        Ok(match chebyshev {
+            true => Built {
+                iteration: Box::new(OuterChebyshev::new(&*problem.product, chain)),
+                levels: record.levels,
+            },
+            false => Built::new(chain, record.levels),
+        })
     }
 }
