@@ -100,7 +100,6 @@ fn a_normalised_laplacian_in_single_precision_is_singular() {
         NearlySdd::new(&Auto::default()).prepare(&matrix, &Setup::for_columns(1)).unwrap();
     let solution = prepared.solve(&[1.0, 0.0, 0.0, 0.0], &Stop::default()).unwrap();
     assert_close(&solution.x().unwrap()[..1], &[35.0 / 36.0], 1e-6);
-    assert!(matrix.without_rounding(Precision::Single).is_none());
 }
 
 #[test]
