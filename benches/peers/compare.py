@@ -47,7 +47,9 @@ class Case:
     arguments: list[str]
     read_answer: Callable[[Path], Array]
     #: The answer of the Python package, by the solver of this name.
-    compute: Callable[[str], Array]
+    compute: Callable[..., Array]
+    #: Whether `compute` takes a `callback` for each iteration.
+    calls_back: bool = False
 
 
 @dataclass
@@ -104,7 +106,8 @@ def system_case(name: str, options: argparse.Namespace) -> Case:
         np.ascontiguousarray(b.T),
         RESIDUAL,
         accurate,
-        compute=lambda solver: import_module("lowstretch").solve(a, b, solver=solver).x.T,
+        compute=lambda solver, **more: import_module("lowstretch").solve(a, b, solver=solver, **more).x.T,
+        calls_back=True,
         write_input=lambda folder: systems.write_system(folder, a, b),
         arguments=["solve", "matrix.mtx", "rhs.mtx", "-o", "x.mtx"],
         read_answer=lambda folder: scipy.io.mmread(folder / "x.mtx").T,

@@ -10,7 +10,7 @@ use lowstretch::{Block, Components, Prepared, SddMatrix, Stop};
 use rayon::prelude::*;
 
 use crate::shortlists::{Shortlists, median_of_positive};
-use crate::walk::within;
+use crate::walk::Layout;
 use crate::{Affinity, Basis, Columns, Cover, Progress, Report, Result, Seeds};
 
 /// The communities of a node that share its confidence.
@@ -74,7 +74,7 @@ impl<'a> Poisson<'a> {
         let mut b = Block::zeros(graph.node_count(), communities.len());
         let mut u = b.clone();
         for (seed, given) in seeds.iter() {
-            within(given, communities).for_each(|(column, affinity)| b[(seed, column)] = affinity);
+            Layout::Range(communities.clone()).raise(given.iter().copied(), b.row_mut(seed));
         }
         let mean_source = centre(&mut b, self.components, seeds.iter().map(|seed| (seed.0, 1.0)));
 

@@ -3,19 +3,17 @@
 //! Row `i` of `b - Mx` is the net current into node `i`: the sum of `w_ij (x_j - x_i)` over all its
 //! edges, with the seeds at their given values. Neither the matrix nor the solver has a part in it.
 
-use std::ops::Range;
-
 use lowstretch::Block;
 use lowstretch::refinement::{Compensated, largest};
 use rayon::prelude::*;
 
 use crate::Columns;
-use crate::walk::{Role, Walk, within};
+use crate::walk::{Layout, Role, Walk};
 
 /// What the columns of a block stand for.
-pub(crate) enum Unknown {
+pub(crate) enum Unknown<'a> {
     /// The affinities to some communities.
-    Affinities(Range<usize>),
+    Affinities(Layout<'a>),
     /// The expected length of each walk, `h = M^-1 d`.
     WalkLength,
 }
@@ -23,21 +21,21 @@ pub(crate) enum Unknown {
 /// Sets `r` to `b - Mx` and returns the largest `|r_i| / d_i`.
 pub(crate) fn residual(walk: &Walk, unknown: &Unknown, x: &Block, r: &mut Block) -> f64 {
     match unknown {
-        Unknown::Affinities(communities) => add_currents(walk, communities, x, r, |_, _| 0.0),
-        Unknown::WalkLength => add_currents(walk, &(0..0), x, r, |degree, _| degree),
+        Unknown::Affinities(layout) => add_currents(walk, layout, x, r, |_, _| 0.0),
+        Unknown::WalkLength => add_currents(walk, &Layout::Range(0..0), x, r, |degree, _| degree),
     }
 }
 
 /// Subtracts `M correction` from the residual `r` and returns the largest `|r_i| / d_i`.
 pub(crate) fn update(walk: &Walk, correction: &Block, r: &mut Block) -> f64 {
-    add_currents(walk, &(0..0), correction, r, |_, earlier| earlier)
+    add_currents(walk, &Layout::Range(0..0), correction, r, |_, earlier| earlier)
 }
 
 /// Replaces each entry of `r` by `source(degree, entry)` plus the current into its node. The seeds
-/// are at their affinities to `communities`, or at zero if that range is empty.
+/// are at the values that `layout` gives them.
 fn add_currents(
     walk: &Walk,
-    communities: &Range<usize>,
+    layout: &Layout,
     x: &Block,
     r: &mut Block,
     source: impl Fn(f64, f64) -> f64 + Sync,
@@ -49,14 +47,10 @@ fn add_currents(
             .zip(&*sums)
             .for_each(|(net, &sum)| *net = Compensated::new(source(degree, sum)));
         for (neighbour, weight) in walk.graph.edges_of(node) {
-            let mut fixed = [0.0; Columns::MAX_WIDTH];
-            let others = match walk.role(neighbour) {
+            let others: &[f64] = match walk.role(neighbour) {
                 Role::Free(other) => x.row(other),
-                Role::Seed(given) => {
-                    within(given, communities).for_each(|(column, value)| fixed[column] = value);
-                    &fixed
-                }
-                Role::Unreached => unreachable!("a neighbour lies in the same component"),
+                Role::Seed(given) => &layout.of_seed(given),
+                Role::Unreached => &[0.0; Columns::MAX_WIDTH],
             };
             let ends = others.iter().zip(x.row(row));
             nets.iter_mut()

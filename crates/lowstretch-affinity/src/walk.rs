@@ -5,7 +5,7 @@ use std::ops::Range;
 use lowstretch::{Block, Graph, SddMatrix};
 use rayon::prelude::*;
 
-use crate::{GRAIN, Result, Seeds};
+use crate::{Columns, GRAIN, Result, Seeds};
 
 /// The part that a node plays.
 pub(crate) enum Role<'a> {
@@ -13,7 +13,7 @@ pub(crate) enum Role<'a> {
     Free(usize),
     /// Its affinities are given.
     Seed(&'a [(u32, f64)]),
-    /// No seed lies in its component.
+    /// No seed lies in its component, or it is left out. Its affinities are zero.
     Unreached,
 }
 
@@ -40,11 +40,26 @@ impl<'a> Walk<'a> {
         let free = (0..nodes).filter(|&node| !is_seed[node] && reached[component(node)]);
         let free: Vec<u32> = free.map(|node| node as u32).collect();
 
-        let mut place = vec![u32::MAX; nodes];
-        let placed = free.iter().map(|&node| node as usize).chain(seeds.iter().map(|seed| seed.0));
-        placed.enumerate().for_each(|(index, node)| place[node] = index as u32);
         let (communities, components) = (seeds.community_count(), components.count());
-        Ok(Self { graph, communities, components, free, seeds: seeds.iter().collect(), place })
+        let seeds = seeds.iter().collect();
+        Ok(Self { graph, communities, components, free, seeds, place: Vec::new() }.placed())
+    }
+
+    /// The walk that ends, with nothing, once it leaves the free nodes `free`.
+    pub(crate) fn within(&self, free: Vec<u32>) -> Self {
+        Self { free, seeds: self.seeds.clone(), place: Vec::new(), ..*self }.placed()
+    }
+
+    fn placed(mut self) -> Self {
+        self.place = vec![u32::MAX; self.graph.node_count()];
+        let placed =
+            self.free.iter().map(|&node| node as usize).chain(self.seeds.iter().map(|seed| seed.0));
+        placed.enumerate().for_each(|(index, node)| self.place[node] = index as u32);
+        self
+    }
+
+    pub(crate) fn seeds(&self) -> impl Iterator<Item = (usize, &'a [(u32, f64)])> {
+        self.seeds.iter().copied()
     }
 
     #[inline]
@@ -72,11 +87,13 @@ impl<'a> Walk<'a> {
         Ok(SddMatrix::laplacian(self.graph).principal_submatrix(&self.free)?)
     }
 
-    /// Sets `b` to `A_US a`, one column for each of `communities`, from the seeds' own edges.
-    pub(crate) fn right_hand_side(&self, communities: &Range<usize>, b: &mut Block) {
+    /// Sets `b` to `A_US a`, from the seeds' own edges.
+    pub(crate) fn right_hand_side(&self, layout: &Layout, b: &mut Block) {
         clear(b);
         for &(seed, given) in &self.seeds {
-            for (column, affinity) in within(given, communities) {
+            for (column, affinity) in
+                layout.of_seed(given).into_iter().enumerate().filter(|own| own.1 > 0.0)
+            {
                 for (node, weight) in self.graph.edges_of(seed) {
                     if let Role::Free(row) = self.role(node) {
                         b[(row, column)] += weight * affinity;
@@ -96,16 +113,45 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// Those of a seed's affinities that belong to a block, as `(column, affinity)`.
-#[inline]
-pub(crate) fn within<'a>(
-    given: &'a [(u32, f64)],
-    communities: &Range<usize>,
-) -> impl Iterator<Item = (usize, f64)> + use<'a> {
-    let Range { start, end } = *communities;
-    let first_from = |bound| given.partition_point(|&(id, _)| (id as usize) < bound);
-    let inside = &given[first_from(start)..first_from(end)];
-    inside.iter().map(move |&(id, affinity)| (id as usize - start, affinity))
+/// Which communities the columns of a block stand for.
+#[derive(Clone)]
+pub(crate) enum Layout<'a> {
+    /// One column for each of these.
+    Range(Range<usize>),
+    /// Each community's column, or [`NONE`](Self::NONE). In a column that several share, a seed has the largest
+    /// of its affinities to them.
+    Shared(&'a [u8]),
+}
+
+impl Layout<'_> {
+    pub(crate) const NONE: u8 = u8::MAX;
+
+    /// A seed's value in each column.
+    #[inline]
+    pub(crate) fn of_seed(&self, given: &[(u32, f64)]) -> [f64; Columns::MAX_WIDTH] {
+        let first_from = |bound| given.partition_point(|&(id, _)| (id as usize) < bound);
+        let given = match self {
+            Self::Range(range) => &given[first_from(range.start)..first_from(range.end)],
+            Self::Shared(_) => given,
+        };
+        let mut row = [0.0; Columns::MAX_WIDTH];
+        self.raise(given.iter().copied(), &mut row);
+        row
+    }
+
+    /// Raises each value of `row` to the affinities that belong in its column.
+    #[inline]
+    pub(crate) fn raise(&self, affinities: impl Iterator<Item = (u32, f64)>, row: &mut [f64]) {
+        for (id, affinity) in affinities {
+            let column = match self {
+                Self::Range(range) => (id as usize).wrapping_sub(range.start),
+                Self::Shared(columns) => columns[id as usize].into(),
+            };
+            if let Some(value) = row.get_mut(column) {
+                *value = affinity.max(*value);
+            }
+        }
+    }
 }
 
 pub(crate) fn clear(block: &mut Block) {

@@ -46,6 +46,12 @@ fn is_granted(bytes: usize) -> bool {
     }
 }
 
+/// A vector of zeros in huge pages, unless the system refuses the memory.
+#[doc(hidden)]
+pub fn try_zeros<T: Zeroable + Send>(len: usize) -> Result<Vec<T>> {
+    within_memory(0, || zeros(len))
+}
+
 /// A vector of zeros.
 pub(crate) fn zeros<T: Zeroable + Send>(len: usize) -> Vec<T> {
     // An allocator clears a block of middling size itself: on one core, and in small pages. The
@@ -79,7 +85,12 @@ pub(crate) fn extend_with_zeros<T: Zeroable + Send>(values: &mut Vec<T>, more: u
 #[inline]
 pub(crate) fn reserve<T>(values: &mut Vec<T>, more: usize) {
     if values.capacity() - values.len() < more {
-        values.try_reserve(more).unwrap_or_else(|_| refuse::<T>(values.len() + more));
+        // The kernel gives a huge page only where all of it is in the block.
+        let large = more.saturating_mul(size_of::<T>()) >= HUGE_PAGE / 2;
+        let spare = if large { HUGE_PAGE / size_of::<T>() } else { 0 };
+        values
+            .try_reserve(more.saturating_add(spare))
+            .unwrap_or_else(|_| refuse::<T>(values.len() + more));
         ask_for_huge_pages(values.as_mut_ptr(), values.capacity());
     }
 }

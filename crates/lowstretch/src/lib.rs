@@ -18,6 +18,7 @@
 //! Implement [`Solver`] to swap in a whole solver, or [`Preconditioner`] to run your own inside
 //! [`Pcg`]. The parts of the chain are in [`tree`] and [`sparsify`].
 
+mod aggregation;
 mod allocation;
 mod block;
 mod direct;
@@ -46,6 +47,8 @@ mod status;
 pub mod tree;
 mod wording;
 
+#[doc(hidden)]
+pub use allocation::try_zeros;
 pub use allocation::within_memory;
 pub use block::Block;
 pub use error::{Error, Result};

@@ -8,9 +8,10 @@
 use rayon::prelude::*;
 
 use super::{BUDGET, Extremes};
+use crate::sink::{Labelled, Tally};
 use crate::system::System;
 use crate::team::{Link, Summary};
-use crate::{Columns, Cover, Error, GRAIN, Result, Sink, Team, Top};
+use crate::{Cover, GRAIN, Result, Team, Top};
 
 pub(super) fn classify(
     system: &mut System,
@@ -32,7 +33,7 @@ pub(super) fn classify(
         (0..nodes).into_par_iter().with_min_len(GRAIN).map(cut_of_top).collect();
     let mut unsettled = (0..nodes).filter_map(tail).peekable();
     while unsettled.peek().is_some() {
-        let mut batch = Tails::take(&mut unsettled);
+        let mut batch = Tails::of(&mut unsettled);
         system.summarise(team, start, &mut batch)?;
         for tail in batch.0 {
             let values = top.places(tail.node).iter().copied().chain(tail.descending());
@@ -132,7 +133,7 @@ struct Tails(Vec<Tail>);
 
 impl Tails {
     /// As many of `unsettled` as the budget allows, and at least one if any is left.
-    fn take(unsettled: impl Iterator<Item = Tail>) -> Self {
+    fn of(unsettled: impl Iterator<Item = Tail>) -> Self {
         let (mut batch, mut held) = (Vec::new(), 0);
         for tail in unsettled {
             held += tail.buckets.len();
@@ -153,13 +154,16 @@ impl Tails {
     }
 }
 
-impl Sink for Tails {
-    type Error = Error;
-
-    fn accept(&mut self, columns: &Columns) -> Result<()> {
-        let tails = self.0.par_iter_mut().with_min_len(GRAIN);
-        tails.for_each(|tail| columns.of(tail.node).for_each(|affinity| tail.add(affinity)));
-        Ok(())
+impl Tally for Tails {
+    fn take(&mut self, affinities: &impl Labelled) {
+        self.0.par_iter_mut().with_min_len(GRAIN).for_each(|tail| {
+            let zero = affinities.omits_zeros(tail.node).then_some(0.0);
+            affinities
+                .labelled(tail.node)
+                .map(|own| own.1)
+                .chain(zero)
+                .for_each(|affinity| tail.add(affinity));
+        });
     }
 }
 
@@ -191,14 +195,11 @@ struct Joiner {
 #[derive(Clone)]
 struct Joiners(Vec<Joiner>);
 
-impl Sink for Joiners {
-    type Error = Error;
-
-    fn accept(&mut self, columns: &Columns) -> Result<()> {
+impl Tally for Joiners {
+    fn take(&mut self, affinities: &impl Labelled) {
         self.0.par_iter_mut().with_min_len(GRAIN).for_each(|Joiner { node, cut, joined }| {
-            joined.extend(columns.labelled(*node).filter(|(_, affinity)| affinity > cut));
+            joined.extend(affinities.labelled(*node).filter(|(_, affinity)| affinity > cut));
         });
-        Ok(())
     }
 }
 

@@ -8,9 +8,10 @@ use rayon::prelude::*;
 pub use growth::Growth;
 
 use crate::shortlists::Shortlists;
+use crate::sink::{Labelled, Tally};
 use crate::system::System;
 use crate::team::{self, Link, Summary};
-use crate::{Affinity, Columns, Cover, Error, GRAIN, Report, Result, Sink, Team, Top};
+use crate::{Affinity, Cover, Error, GRAIN, Report, Result, Team, Top};
 
 /// How a node's affinities decide its communities. A node whose affinities are all zero gets none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,18 +85,21 @@ fn shortlists(top: &Top, nodes: usize, width: usize) -> Shortlists {
 /// A node's largest and least affinity.
 #[derive(Clone, Copy)]
 struct Extremes {
-    /// The first community whose affinity no later one exceeds by more than a tie.
+    /// The first of the communities that came within a tie of the largest affinity so far.
     leader: u32,
     lead: f64,
+    most: f64,
     least: f64,
 }
 
 impl Extremes {
-    const NONE: Self = Self { leader: 0, lead: 0.0, least: 1.0 };
+    const NONE: Self = Self { leader: 0, lead: 0.0, most: 0.0, least: 1.0 };
 
-    /// Lets a later community take the lead.
+    /// Lets another community take the lead.
     fn challenge(&mut self, community: u32, affinity: f64, tie: f64) {
-        if affinity > self.lead + tie || self.lead == 0.0 {
+        self.most = self.most.max(affinity);
+        let wins_tie = community < self.leader && affinity > 0.0 && affinity + tie >= self.most;
+        if affinity > self.lead + tie || self.lead == 0.0 || wins_tie {
             (self.leader, self.lead) = (community, affinity);
         }
     }
@@ -115,31 +119,32 @@ struct Survey {
     top: Option<Top>,
 }
 
-impl Sink for Survey {
-    type Error = Error;
-
-    fn accept(&mut self, columns: &Columns) -> Result<()> {
+impl Tally for Survey {
+    fn take(&mut self, affinities: &impl Labelled) {
         self.extremes.par_iter_mut().with_min_len(GRAIN).enumerate().for_each(|(node, own)| {
-            for (community, affinity) in columns.labelled(node) {
+            for (community, affinity) in affinities.labelled(node) {
                 own.challenge(community, affinity, self.tie);
                 own.least = own.least.min(affinity);
             }
+            if affinities.omits_zeros(node) {
+                own.least = 0.0;
+            }
         });
-        self.top.as_mut().map_or(Ok(()), |top| top.accept(columns))
+        self.top.iter_mut().for_each(|top| top.take(affinities));
     }
 }
 
 impl Summary for Survey {
     fn send(&self, link: Link) {
-        let fields = |own: &Extremes| [own.leader.into(), own.lead, own.least];
+        let fields = |own: &Extremes| [own.leader.into(), own.lead, own.most, own.least];
         link.send(&self.extremes.iter().map(fields).collect::<Vec<_>>());
         self.top.iter().for_each(|top| top.send(link));
     }
 
     fn receive(&mut self, link: Link) {
-        let fields = link.take::<[f64; 3]>(self.extremes.len());
-        for (own, [leader, lead, least]) in self.extremes.iter_mut().zip(fields) {
-            *own = Extremes { leader: leader as u32, lead, least };
+        let fields = link.take::<[f64; 4]>(self.extremes.len());
+        for (own, [leader, lead, most, least]) in self.extremes.iter_mut().zip(fields) {
+            *own = Extremes { leader: leader as u32, lead, most, least };
         }
         self.top.iter_mut().for_each(|top| top.receive(link));
     }
@@ -150,7 +155,11 @@ impl Summary for Survey {
             let [mut first, second] =
                 if own.leader <= theirs.leader { [*own, theirs] } else { [theirs, *own] };
             first.challenge(second.leader, second.lead, self.tie);
-            *own = Extremes { least: own.least.min(theirs.least), ..first };
+            *own = Extremes {
+                most: own.most.max(theirs.most),
+                least: own.least.min(theirs.least),
+                ..first
+            };
         });
         self.top.iter_mut().zip(&other.top).for_each(|(top, theirs)| top.merge(theirs));
     }

@@ -12,7 +12,8 @@ use lowstretch::Block;
 pub use dense::Dense;
 pub use top::Top;
 
-use crate::walk::{Role, Walk, within};
+use crate::team::Summary;
+use crate::walk::{Layout, Role, Walk};
 use crate::{Error, Result};
 
 /// A receiver of affinities. Implement it to write or reduce them without holding them all.
@@ -64,27 +65,59 @@ impl<'a> Columns<'a> {
     pub fn of(&self, node: usize) -> impl ExactSizeIterator<Item = f64> + use<> {
         let mut values = [0.0; Self::MAX_WIDTH];
         match self.walk.role(node) {
-            Role::Free(row) => values.iter_mut().zip(self.solution.row(row)).for_each(|(v, &x)| {
-                // Unlike `clamp`, this lets neither NaN nor -0 through.
-                *v = if x > 0.0 { x.min(1.0) } else { 0.0 };
-            }),
-            Role::Seed(given) => {
-                within(given, &self.communities).for_each(|(at, a)| values[at] = a)
+            Role::Free(row) => {
+                values.iter_mut().zip(self.solution.row(row)).for_each(|(v, &x)| *v = clamped(x))
             }
+            Role::Seed(given) => values = Layout::Range(self.communities()).of_seed(given),
             Role::Unreached => {}
         }
         (0..self.communities.len()).map(move |column| values[column])
     }
+}
 
+/// Unlike `clamp`, this lets neither NaN nor -0 through.
+#[inline]
+pub(crate) fn clamped(affinity: f64) -> f64 {
+    if affinity > 0.0 { affinity.min(1.0) } else { 0.0 }
+}
+
+/// Every node's affinities to some communities.
+pub(crate) trait Labelled: Sync {
     /// A node's `(community, affinity)` pairs.
+    fn labelled(&self, node: usize) -> impl Iterator<Item = (u32, f64)>;
+
+    /// Whether those leave out some community, whose affinity is then zero.
+    fn omits_zeros(&self, _node: usize) -> bool {
+        false
+    }
+}
+
+impl Labelled for Columns<'_> {
     #[inline]
-    pub(crate) fn labelled(&self, node: usize) -> impl Iterator<Item = (u32, f64)> {
+    fn labelled(&self, node: usize) -> impl Iterator<Item = (u32, f64)> {
         (self.communities.start as u32..).zip(self.of(node))
     }
 }
 
+/// A summary that takes the communities in any order, and needs no zeros.
+pub(crate) trait Tally: Summary {
+    fn take(&mut self, affinities: &impl Labelled);
+}
+
+/// A tally as a sink.
+pub(crate) struct Tallied<'a, T>(pub(crate) &'a mut T);
+
+impl<T: Tally> Sink for Tallied<'_, T> {
+    type Error = Error;
+
+    fn accept(&mut self, columns: &Columns) -> Result<()> {
+        self.0.take(columns);
+        Ok(())
+    }
+}
+
 /// `width` zeros for each node, or an error if the system refuses that much memory.
-fn table<T: Zeroable>(nodes: usize, width: usize) -> Result<Vec<T>> {
-    let zeros = nodes.checked_mul(width).and_then(|len| bytemuck::try_zeroed_vec(len).ok());
+fn table<T: Zeroable + Send>(nodes: usize, width: usize) -> Result<Vec<T>> {
+    let zeros = nodes.checked_mul(width).and_then(|len| lowstretch::try_zeros(len).ok());
     zeros.ok_or(Error::TooLarge { nodes, width })
 }

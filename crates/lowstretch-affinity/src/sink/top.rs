@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Columns, Sink, table};
+use super::{Columns, Labelled, Sink, Tally, table};
 use crate::team::{Link, Summary};
 use crate::{Error, GRAIN, Result};
 
@@ -70,8 +70,14 @@ impl Sink for Top {
     type Error = Error;
 
     fn accept(&mut self, columns: &Columns) -> Result<()> {
-        self.admit(|node| columns.labelled(node));
+        self.take(columns);
         Ok(())
+    }
+}
+
+impl Tally for Top {
+    fn take(&mut self, affinities: &impl Labelled) {
+        self.admit(|node| affinities.labelled(node));
     }
 }
 

@@ -11,20 +11,35 @@ use super::monitor::{Believed, Monitor, Verdict};
 use super::residual::{Gauge, Vectors};
 use super::system::System;
 use super::task::{Task, Turn};
-use crate::kernel::{LANES, Real, ScratchPool, vector};
+use crate::kernel::{LANES, Pool, Real, Scratch, vector};
 use crate::krylov::{Cg, Cost, Descent, Inverse, Iteration, Operator};
-use crate::{Block, ColumnOutcome, Level, Result, Stop};
+use crate::tree::Forest;
+use crate::{Block, ColumnOutcome, Graph, Level, Result, Stop};
 
 /// An iteration with its preconditioner, and the table of that one's levels.
 pub(crate) struct Built<T> {
     pub(crate) iteration: Box<dyn Iteration<T>>,
     pub(crate) levels: Vec<Level>,
+    /// The graphs and spanning trees of the first levels. Their stretch is measured only on request.
+    pub(crate) trees: Vec<(Graph, Forest)>,
 }
 
 impl<T: Real> Built<T> {
     /// Conjugate gradients under `inverse`.
     pub(crate) fn new(inverse: Box<dyn Inverse<T>>, levels: Vec<Level>) -> Self {
-        Self { iteration: Box::new(Cg(inverse)), levels }
+        Self::of(Box::new(Cg(inverse)), levels)
+    }
+
+    pub(crate) fn of(iteration: Box<dyn Iteration<T>>, levels: Vec<Level>) -> Self {
+        Self { iteration, levels, trees: Vec::new() }
+    }
+
+    pub(crate) fn measured_levels(&self) -> Vec<Level> {
+        let mut levels = self.levels.clone();
+        for (level, (graph, tree)) in levels.iter_mut().zip(&self.trees) {
+            level.mean_stretch = tree.mean_stretch(graph).ok();
+        }
+        levels
     }
 }
 
@@ -33,8 +48,8 @@ pub(crate) struct Ready<T, S> {
     system: Arc<S>,
     operator: Arc<dyn Operator<T>>,
     pub(crate) built: Arc<Built<T>>,
-    outer: ScratchPool<f64>,
-    inner: ScratchPool<T>,
+    outer: Pool<Scratch<f64>>,
+    inner: Pool<Scratch<T>>,
 }
 
 impl<T: Real, S: System> Ready<T, S> {

@@ -19,26 +19,37 @@ macro_rules! with_degree {
     };
 }
 
+/// A node and its value, without padding between them.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Entry<T>(u32, T);
+
 /// The eliminations in one range, in their order. Ids are relative to the range's start.
 pub(super) struct Part<T> {
     /// Runs of pivots with equal degree, as `(degree, count)`.
     runs: Vec<(u32, u32)>,
     /// Each eliminated node with the inverse of its pivot, followed by its neighbours, each with
     /// its weight over the pivot.
-    entries: Vec<(u32, T)>,
+    entries: Vec<Entry<T>>,
     pub(super) survivors: Vec<u32>,
+    has_zero_pivot: bool,
 }
 
 impl<T: Real> Part<T> {
     pub(super) fn with_capacity(entries: usize) -> Self {
-        let mut part = Self { runs: Vec::new(), entries: Vec::new(), survivors: Vec::new() };
+        let mut part = Self {
+            runs: Vec::new(),
+            entries: Vec::new(),
+            survivors: Vec::new(),
+            has_zero_pivot: false,
+        };
         reserve(&mut part.entries, entries);
         part
     }
 
     /// Records an elimination. The last node of a singular component has the pivot zero; it is
     /// given the value zero.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(
         &mut self,
         node: u32,
@@ -50,9 +61,10 @@ impl<T: Real> Part<T> {
             _ => self.runs.push((star.len() as u32, 1)),
         }
         let inverse = if pivot > 0.0 { pivot.recip() } else { 0.0 };
+        self.has_zero_pivot |= pivot <= 0.0;
         reserve(&mut self.entries, star.len() + 1);
-        self.entries.push((node, T::of(inverse)));
-        self.entries.extend(star.map(|(to, weight)| (to, T::of(weight * inverse))));
+        self.entries.push(Entry(node, T::of(inverse)));
+        self.entries.extend(star.map(|(to, weight)| Entry(to, T::of(weight * inverse))));
     }
 
     /// Passes each eliminated node's demand on to its neighbours.
@@ -64,7 +76,7 @@ impl<T: Real> Part<T> {
             (run, entries) = entries.split_at((degree as usize + 1) * count as usize);
             with_degree!(degree => for column in run.chunks_exact(degree + 1) {
                 let demand = v[column[0].0 as usize];
-                for &(to, share) in &column[1..] {
+                for &Entry(to, share) in &column[1..] {
                     let mut sum = v[to as usize];
                     for c in 0..W {
                         sum[c] += share * demand[c];
@@ -91,12 +103,12 @@ impl<T: Real> Part<T> {
             (entries, run) =
                 entries.split_at(entries.len() - (degree as usize + 1) * count as usize);
             with_degree!(degree => for column in run.rchunks_exact(degree + 1) {
-                let (node, inverse) = column[0];
+                let Entry(node, inverse) = column[0];
                 let mut sum = v[node as usize];
                 for c in 0..W {
                     sum[c] = sum[c] * inverse;
                 }
-                for &(from, share) in &column[1..] {
+                for &Entry(from, share) in &column[1..] {
                     let value = v[from as usize];
                     for c in 0..W {
                         sum[c] += share * value[c];
@@ -138,6 +150,10 @@ impl<T: Real> Stage<T> {
     pub(super) fn runs(&self) -> impl Iterator<Item = (u64, u64)> {
         let runs = self.parts.iter().flat_map(|part| &part.runs);
         runs.map(|&(degree, count)| (degree.into(), count.into()))
+    }
+
+    pub(super) fn is_regular(&self) -> bool {
+        !self.parts.iter().any(|part| part.has_zero_pivot)
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::factor::{Part, Stage};
-use crate::graph::{NONE, Piece, Places, Rows};
+use crate::graph::{NONE, Piece, Rows, Table};
 use crate::kernel::{Real, prefetch, zeros};
 use crate::random::mix;
 use crate::{Graph, SddMatrix};
@@ -77,10 +77,10 @@ fn schur_complement(
 ) -> SddMatrix {
     let (rows, grounded) = (matrix.rows(), !matrix.is_laplacian());
     let mut surplus = zeros::<f64>(survivors.len());
-    let write = |new: usize, surplus: &mut f64, places: &mut Places, out: &mut Piece| {
+    let write = |new: usize, surplus: &mut f64, table: &mut Table, out: &mut Piece| {
         let u = survivors[new] as usize;
         let most = (max_degree * rows.span(u).len()).min(survivors.len());
-        let mut row = places.open(most, [new as u32, NONE], out);
+        let mut row = table.open(most, [new as u32, NONE]);
         *surplus = if grounded { matrix.surplus()[u] } else { 0.0 };
         for (at, (v, near)) in (rows.offsets[u]..).zip(rows.row(u)) {
             if let Some(&[soon, .., later]) = rows.columns.get(at + 12..at + 24) {
@@ -102,7 +102,7 @@ fn schur_complement(
                 row.add(if weight >= f64::MIN_POSITIVE { position[j] } else { NONE }, weight);
             }
         }
-        row.close();
+        row.append_to(out);
     };
     // A star of degree d has 2 d entries, and its clique d (d - 1).
     let gain = |i: usize| rows.span(i).len() * rows.span(i).len().saturating_sub(3);

@@ -11,6 +11,7 @@
 mod clique;
 mod factor;
 mod independent;
+mod low_degree;
 mod range;
 #[cfg(test)]
 mod tests;
@@ -20,8 +21,8 @@ use rayon::prelude::*;
 pub(crate) use clique::Fill;
 use factor::{Part, Stage};
 
-use crate::graph::{Graph, Rows, prefix_sums};
-use crate::kernel::{GRAIN, Real, Scratch, vector, zeros};
+use crate::graph::{Graph, Piece, Rows, starts};
+use crate::kernel::{GRAIN, Pool, Real, Scratch, reserve, vector, zeros};
 use crate::krylov::{Cost, Inverse};
 use crate::{Result, SddMatrix, Setup};
 
@@ -38,6 +39,9 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
+    /// A node of degree 4 adds at most two edges, and fewer where its neighbours are joined already.
+    pub(crate) const PEEL: Self = Self::up_to(4);
+
     /// Exact elimination for as long as some node has at most this degree.
     pub(crate) const fn up_to(max_degree: usize) -> Self {
         Self { max_degree: Some(max_degree), fill: Fill::Exact, keep: 0, bounded: false }
@@ -128,6 +132,11 @@ impl<T: Real> Elimination<T> {
             .fold(all, |ids: Vec<u32>, stage| stage.survivor_ids().map(|i| ids[i]).collect())
     }
 
+    /// Whether every pivot is positive, so that each singular component has a node in the Schur complement.
+    pub(crate) fn is_regular(&self) -> bool {
+        self.stages.iter().all(Stage::is_regular)
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.stages.iter().map(Stage::bytes).sum()
     }
@@ -194,25 +203,41 @@ fn stage<T: Real>(
     setup: &Setup,
 ) -> Result<(Stage<T>, SddMatrix)> {
     let n = matrix.size();
-    let (parts, remains): (Vec<_>, Vec<_>) = ((0..n).into_par_iter().step_by(length))
-        .map_init(range::Workspace::default, |workspace, start| {
-            workspace.eliminate::<T>(matrix, start..n.min(start + length), rule, key, setup)
-        })
-        .collect::<Result<_>>()?;
-
-    // Each survivor's new id, and each new id's range and place in it.
-    let mut position = zeros::<u32>(n);
-    let mut origin = Vec::with_capacity(parts.iter().map(|part| part.survivors.len()).sum());
-    for (index, part) in parts.iter().enumerate() {
-        for (place, &node) in part.survivors.iter().enumerate() {
-            position[index * length + node as usize] = origin.len() as u32;
-            origin.push((index as u32, place as u32));
+    let ranges = (0..n).into_par_iter().step_by(length).map(|start| start..n.min(start + length));
+    let (parts, remains): (Vec<Part<T>>, Vec<_>) = match rule.max_degree {
+        Some(limit @ ..=low_degree::MAX_DEGREE) => {
+            let idle = Pool::<low_degree::Workspace>::default();
+            ranges.map(|range| idle.with(|own| own.eliminate(matrix, range, rule, limit))).collect()
         }
-    }
-    let row = |new: usize| remains[origin[new].0 as usize].row(origin[new].1 as usize);
-    let rows = Rows::fill(prefix_sums(origin.len(), |new| row(new).len()), true, |new, out| {
-        row(new).iter().for_each(|edge| out.push(position[edge.to as usize], edge.weight));
-    });
-    let surplus = remains.iter().flat_map(|remains| &remains.surplus).copied().collect();
+        _ => {
+            let idle = Pool::<range::Workspace>::default();
+            let eliminate = |range| idle.with(|own| own.eliminate(matrix, range, rule, key, setup));
+            ranges.map(eliminate).collect::<Result<_>>()?
+        }
+    };
+
+    let firsts = starts(0, parts.iter().map(|part| part.survivors.len()));
+    let mut position = zeros::<u32>(n);
+    (position.par_chunks_mut(length), &parts, &firsts).into_par_iter().for_each(
+        |(position, part, &first)| {
+            (first as u32..)
+                .zip(&part.survivors)
+                .for_each(|(new, &old)| position[old as usize] = new);
+        },
+    );
+    let pieces: Vec<_> = remains.iter().map(|remains| &remains.rows).collect();
+    let mut rows =
+        Rows::with_capacity(firsts[parts.len()], pieces.iter().map(|piece| piece.len).sum(), true);
+    rows.append(&pieces, |old| position[old as usize]);
+    let mut surplus = Vec::new();
+    reserve(&mut surplus, rows.len());
+    remains.iter().for_each(|remains| surplus.extend_from_slice(&remains.surplus));
     Ok((Stage::new(n, length, parts), SddMatrix::grounded(Graph::from_rows(rows), surplus)))
+}
+
+/// What is left of a range: its survivors' rows, whose columns are the stage's own ids, and their surplus.
+#[derive(Default)]
+struct Remains {
+    rows: Piece,
+    surplus: Vec<f64>,
 }

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::Rule;
 use super::clique::{self, HalfEdge};
 use super::factor::Part;
+use super::{Remains, Rule};
 use crate::kernel::{Real, reserve};
 use crate::{Error, Result, SddMatrix, Setup};
 
@@ -37,20 +37,6 @@ struct Node {
     place: u32,
     state: State,
     clean: bool,
-}
-
-/// The rows of a range's survivors. Edges lead to the stage's own node ids.
-#[derive(Default)]
-pub(super) struct Remains {
-    ends: Vec<usize>,
-    edges: Vec<HalfEdge>,
-    pub(super) surplus: Vec<f64>,
-}
-
-impl Remains {
-    pub(super) fn row(&self, place: usize) -> &[HalfEdge] {
-        &self.edges[place.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[place]]
-    }
 }
 
 /// The graph of a range as it changes. Ids are relative to the range's start and wrap around, so
@@ -281,17 +267,15 @@ impl Workspace {
         let alive = || self.nodes.iter().filter(|node| node.state != State::Eliminated);
         let (count, edges) = (alive().count(), alive().map(|node| node.degree as usize).sum());
         let mut remains = Remains::default();
-        reserve(&mut remains.ends, count);
-        reserve(&mut remains.edges, edges);
+        remains.rows.make_room(edges);
         reserve(&mut remains.surplus, count);
         survivors.reserve_exact(count);
         for v in 0..self.nodes.len() as u32 {
             if self.nodes[v as usize].state != State::Eliminated {
                 let row = self.clean(v);
-                let absolute =
-                    |edge: &HalfEdge| HalfEdge { to: edge.to.wrapping_add(first), ..*edge };
-                remains.edges.extend(self.edges[row].iter().map(absolute));
-                remains.ends.push(remains.edges.len());
+                let edges = self.edges[row].iter();
+                edges.for_each(|edge| remains.rows.push(edge.to.wrapping_add(first), edge.weight));
+                remains.rows.end_row();
                 remains.surplus.push(self.surplus[v as usize]);
                 survivors.push(v);
             }

@@ -8,11 +8,11 @@ mod rows;
 
 use std::sync::Arc;
 
-pub(crate) use accumulator::Places;
+pub(crate) use accumulator::{Accumulator, Table};
 pub(crate) use clusters::Clusters;
 pub use components::Components;
 pub(crate) use input::{check_node_count, node_index};
-pub(crate) use rows::{Piece, Rows, asymmetry, prefix_sums, split_at_offsets};
+pub(crate) use rows::{Piece, Rows, asymmetry, prefix_sums, split_at_offsets, starts};
 
 /// Marks the absence of a node in an array of `u32` ids.
 pub(crate) const NONE: u32 = u32::MAX;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::kernel::{extend_with_zeros, reserve, zeros};
+use crate::kernel::{extend_with_zeros, prefetch, reserve, zeros};
 
 /// The entries that one task handles while rows are built.
 const ENTRIES_PER_TASK: usize = 1 << 15;
@@ -49,9 +49,22 @@ impl Piece {
     #[inline]
     pub(crate) fn make_room(&mut self, more: usize) {
         if self.columns.len() < self.len + more {
-            self.columns.resize(self.len + more + 1024, 0);
-            self.weights.resize(self.len + more + 1024, 0.0);
+            self.grow(more);
         }
+    }
+
+    #[cold]
+    fn grow(&mut self, more: usize) {
+        let more = self.len + more + 1024 - self.columns.len();
+        reserve(&mut self.columns, more);
+        reserve(&mut self.weights, more);
+        self.columns.resize(self.columns.len() + more, 0);
+        self.weights.resize(self.columns.len(), 0.0);
+    }
+
+    #[inline]
+    pub(crate) fn end_row(&mut self) {
+        self.ends.push(self.len);
     }
 
     #[inline]
@@ -79,10 +92,19 @@ pub(crate) fn prefix_sums(len: usize, count: impl Fn(usize) -> usize + Sync) -> 
 }
 
 /// Where each of these lengths starts if they are laid end to end, and where the last ends.
-fn starts(first: usize, lengths: impl IntoIterator<Item = usize>) -> Vec<usize> {
+pub(crate) fn starts(first: usize, lengths: impl IntoIterator<Item = usize>) -> Vec<usize> {
     let mut starts = vec![first];
     lengths.into_iter().for_each(|length| starts.push(starts[starts.len() - 1] + length));
     starts
+}
+
+/// Extends `values`, which end at the first of the `cuts`, to the last. Returns the pieces between them.
+fn extend_at<'a, T: bytemuck::Zeroable + Send>(
+    values: &'a mut Vec<T>,
+    cuts: &[usize],
+) -> Vec<&'a mut [T]> {
+    extend_with_zeros(values, cuts[cuts.len() - 1] - cuts[0]);
+    split_at_offsets(&mut values[cuts[0]..], cuts)
 }
 
 impl Rows {
@@ -102,6 +124,33 @@ impl Rows {
         let weights = self.weights.as_ref().map_or(&[][..], |weights| &weights[span.clone()]);
         let entry = |(k, &j): (usize, &u32)| (j as usize, weights.get(k).copied().unwrap_or(1.0));
         self.columns[span].iter().enumerate().map(entry)
+    }
+
+    /// The same as a loop, which tests only once whether there are weights.
+    #[inline(always)]
+    pub(crate) fn for_each(&self, row: usize, mut visit: impl FnMut(usize, f64)) {
+        let columns = self.columns[self.span(row)].iter().map(|&j| j as usize);
+        match &self.weights {
+            Some(all) => {
+                for (j, &weight) in columns.zip(&all[self.span(row)]) {
+                    visit(j, weight);
+                }
+            }
+            None => {
+                for j in columns {
+                    visit(j, 1.0);
+                }
+            }
+        }
+    }
+
+    /// Asks for both ends of a row to be cached.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, row: usize) {
+        for at in [self.offsets[row], self.offsets[row + 1]] {
+            prefetch(&self.columns, at);
+            self.weights.as_ref().inspect(|weights| prefetch(weights, at));
+        }
     }
 
     /// The sum of a row's magnitudes.
@@ -217,10 +266,7 @@ impl Rows {
         weighted: bool,
         write: impl Fn(usize, &mut V, &mut S, &mut Piece) + Sync,
     ) -> Self {
-        let (len, mut offsets) = (by_row.len(), zeros::<usize>(by_row.len() + 1));
-        let (mut columns, mut weights) = (Vec::new(), Vec::new());
-        reserve(&mut columns, most);
-        reserve(&mut weights, if weighted { most } else { 0 });
+        let (len, mut rows) = (by_row.len(), Self::with_capacity(by_row.len(), most, weighted));
         let per_task = (ENTRIES_PER_TASK * len / (most + 1)).max(1);
         let mut tasks: Vec<(Piece, S)> = Vec::new();
         tasks.resize_with(
@@ -236,27 +282,43 @@ impl Rows {
                 piece.ends.clear();
                 for (i, value) in (first + task * per_task..).zip(values) {
                     write(i, value, scratch, piece);
-                    piece.ends.push(piece.len);
+                    piece.end_row();
                 }
             });
-            let cuts = starts(offsets[first], tasks[..used].iter().map(|task| task.0.len));
-            extend_with_zeros(&mut columns, cuts[used] - cuts[0]);
-            extend_with_zeros(&mut weights, if weighted { cuts[used] - cuts[0] } else { 0 });
-            let mut weights =
-                split_at_offsets(weights.get_mut(cuts[0]..).unwrap_or(&mut []), &cuts);
-            weights.resize_with(used, Default::default);
-            let columns = split_at_offsets(&mut columns[cuts[0]..], &cuts);
-            let ends = offsets[first + 1..].par_chunks_mut(per_task);
-            let moves = (&mut tasks, &cuts, ends, columns, weights).into_par_iter();
-            moves.for_each(|((piece, _), start, ends, columns, weights)| {
-                ends.iter_mut().zip(&piece.ends).for_each(|(end, own)| *end = start + own);
-                columns.copy_from_slice(&piece.columns[..columns.len()]);
-                weights.copy_from_slice(&piece.weights[..weights.len()]);
-            });
+            let pieces: Vec<_> = tasks[..used].iter().map(|task| &task.0).collect();
+            rows.append(&pieces, |column| column);
         }
-        columns.shrink_to_fit();
-        weights.shrink_to_fit();
-        Self { offsets, columns, weights: weighted.then_some(weights) }
+        rows.columns.shrink_to_fit();
+        rows.weights.iter_mut().for_each(Vec::shrink_to_fit);
+        rows
+    }
+
+    /// No rows yet, and room for so many rows and entries.
+    pub(crate) fn with_capacity(len: usize, entries: usize, weighted: bool) -> Self {
+        let mut rows =
+            Self { offsets: Vec::new(), columns: Vec::new(), weights: weighted.then(Vec::new) };
+        reserve(&mut rows.offsets, len + 1);
+        reserve(&mut rows.columns, entries);
+        rows.weights.iter_mut().for_each(|weights| reserve(weights, entries));
+        rows.offsets.push(0);
+        rows
+    }
+
+    /// Appends the rows of `pieces`, with their columns renumbered.
+    pub(crate) fn append(&mut self, pieces: &[&Piece], new: impl Fn(u32) -> u32 + Sync) {
+        let cuts = starts(self.columns.len(), pieces.iter().map(|piece| piece.len));
+        let firsts = starts(self.offsets.len(), pieces.iter().map(|piece| piece.ends.len()));
+        let ends = extend_at(&mut self.offsets, &firsts);
+        let columns = extend_at(&mut self.columns, &cuts);
+        let mut weights =
+            self.weights.as_mut().map(|all| extend_at(all, &cuts)).unwrap_or_default();
+        weights.resize_with(pieces.len(), Default::default);
+        let moves = (pieces, &cuts, ends, columns, weights).into_par_iter();
+        moves.for_each(|(piece, start, ends, columns, weights)| {
+            ends.iter_mut().zip(&piece.ends).for_each(|(end, own)| *end = start + own);
+            columns.iter_mut().zip(&piece.columns).for_each(|(to, &from)| *to = new(from));
+            weights.copy_from_slice(&piece.weights[..weights.len()]);
+        });
     }
 
     /// The shortest ranges of rows in which few rows have an entry outside, judged from a sample.

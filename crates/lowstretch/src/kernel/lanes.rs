@@ -16,11 +16,15 @@ pub(crate) type Lanes = [f64; LANES];
 
 /// The precision in which an iteration runs.
 pub(crate) trait Real: Float + Pod + Default + AddAssign + SubAssign + Send + Sync {
-    /// Enough for a search direction, which need only point the right way.
+    /// Enough for a preconditioner's weights, or for a search direction, which need only point the right way.
     type Short: Stored<Self>;
 
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
+
+    /// The nearest short value, and the bits that [`join`](Self::join) needs to undo the rounding.
+    fn split(self) -> (Self::Short, Self::Short);
+    fn join(high: Self::Short, low: Self::Short) -> Self;
 }
 
 impl Real for f32 {
@@ -33,6 +37,16 @@ impl Real for f32 {
     #[inline(always)]
     fn wide(self) -> f64 {
         self.into()
+    }
+
+    #[inline(always)]
+    fn split(self) -> (u16, u16) {
+        (u16::store(self), self.to_bits() as u16)
+    }
+
+    #[inline(always)]
+    fn join(high: u16, low: u16) -> Self {
+        Self::from_bits((u32::from(high) << 16).wrapping_add_signed(low.cast_signed().into()))
     }
 }
 
@@ -47,6 +61,16 @@ impl Real for f64 {
     #[inline(always)]
     fn wide(self) -> f64 {
         self
+    }
+
+    #[inline(always)]
+    fn split(self) -> (Self, Self) {
+        (self, 0.0)
+    }
+
+    #[inline(always)]
+    fn join(high: Self, _: Self) -> Self {
+        high
     }
 }
 

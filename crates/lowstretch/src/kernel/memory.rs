@@ -2,7 +2,6 @@
 #![allow(unsafe_code)]
 
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::AtomicU32;
 use std::sync::{Mutex, PoisonError};
 
 use bytemuck::Pod;
@@ -44,11 +43,20 @@ fn hint<const LOCALITY: i32>(address: *const i8) {
     let _ = address;
 }
 
-/// Lets several threads write to scattered places of an array.
-pub(crate) fn shared(values: &mut [u32]) -> &[AtomicU32] {
-    const { assert!(align_of::<AtomicU32>() == align_of::<u32>()) };
-    // SAFETY: the types have one layout, and the borrow excludes all access that is not atomic.
-    unsafe { &*(std::ptr::from_mut(values) as *const [AtomicU32]) }
+/// A bit for each of eight values that equals `wanted`. The compiler would compare them one by one.
+#[inline(always)]
+pub(crate) fn equal_lanes(values: &[u32; 8], wanted: u32) -> u8 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE2 is part of x86-64, and nothing here touches memory.
+    unsafe {
+        use std::arch::x86_64::*;
+        let ([low, high], wanted): ([__m128i; 2], _) =
+            (bytemuck::cast(*values), _mm_set1_epi32(wanted as i32));
+        let equal = _mm_packs_epi32(_mm_cmpeq_epi32(low, wanted), _mm_cmpeq_epi32(high, wanted));
+        _mm_movemask_epi8(_mm_packs_epi16(equal, equal)) as u8
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    (0..8).fold(0, |bits, k| bits | u8::from(values[k] == wanted) << k)
 }
 
 /// An array that starts on a cache line, so that 16 interleaved `f32` never straddle two.
@@ -129,18 +137,25 @@ impl<T: Pod + Send> Scratch<T> {
     }
 }
 
-/// The work vectors of finished solves, kept for later ones. Concurrent solves each get their own.
+/// Workspaces that finished tasks have left for later ones. Concurrent tasks each get their own.
 #[derive(Default)]
-pub(crate) struct ScratchPool<T> {
-    idle: Mutex<Vec<Scratch<T>>>,
+pub(crate) struct Pool<W> {
+    idle: Mutex<Vec<W>>,
 }
 
-impl<T: Default> ScratchPool<T> {
-    pub(crate) fn take(&self) -> Scratch<T> {
+impl<W: Default> Pool<W> {
+    pub(crate) fn take(&self) -> W {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
     }
 
-    pub(crate) fn give(&self, scratch: Scratch<T>) {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(scratch);
+    pub(crate) fn give(&self, workspace: W) {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(workspace);
+    }
+
+    pub(crate) fn with<R>(&self, work: impl FnOnce(&mut W) -> R) -> R {
+        let mut workspace = self.take();
+        let result = work(&mut workspace);
+        self.give(workspace);
+        result
     }
 }

@@ -48,17 +48,23 @@ pub(crate) mod vector;
 pub(crate) use crate::allocation::{extend_with_zeros, reserve, zeros};
 pub(crate) use lanes::{LANES, Lanes, Norms, Real, keep_rolled, padded, width_for};
 pub(crate) use memory::{
-    Buffer, Scratch, ScratchPool, prefetch, prefetch_once, prefetch_row, shared,
+    Buffer, Pool, Scratch, equal_lanes, prefetch, prefetch_once, prefetch_row,
 };
-pub(crate) use stored::{Stored, load_row};
+pub(crate) use stored::Stored;
 pub(crate) use sweep::{GRAIN, Merge, join, on_pool, sweep};
 pub(crate) use {simd, with_width};
 
-/// The bound makes the closure `FnOnce` alone. Otherwise it is called through a shim that may not
-/// be inlined, and then it is compiled for the baseline instruction set only.
 #[inline(always)]
 pub(crate) fn dispatch<R>(body: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(body)
+}
+
+/// The bound, like that of [`dispatch`], makes a closure `FnOnce` alone. Otherwise it is called through a
+/// shim that may not be inlined, and then it is compiled for the baseline instruction set only.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn only_once<F: FnOnce()>(body: F) -> F {
+    body
 }
 
 #[cfg(test)]

@@ -32,14 +32,3 @@ impl Stored<f32> for u16 {
         f32::from_bits(u32::from(self) << 16)
     }
 }
-
-/// A row of stored values, in the type that they are computed in.
-#[inline(always)]
-pub(crate) fn load_row<T: Pod, S: Stored<T>, const W: usize>(row: [S; W]) -> [T; W] {
-    let mut loaded = [T::zeroed(); W];
-    #[allow(clippy::needless_range_loop, reason = "it becomes one instruction")]
-    for c in 0..W {
-        loaded[c] = row[c].load();
-    }
-    loaded
-}

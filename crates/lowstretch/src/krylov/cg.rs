@@ -114,13 +114,14 @@ impl<T: Real> Inverse<T> for InnerCg<T> {
             let is_sound = |alpha: f64| alpha.abs() * T::epsilon().wide() < 0.01;
             let alpha =
                 ratio(&pr, &pq).map(|alpha| if is_sound(alpha) { T::of(alpha) } else { T::one() });
-            if step == 0 {
-                vector::update(x, &p, move |_, p, l| alpha[l] * p);
-                vector::copy(&mut r, b);
-            } else {
-                vector::update(x, &p, move |x, p, l| x + alpha[l] * p);
+            match step {
+                0 => vector::update(x, &p, move |_, p, l| alpha[l] * p),
+                _ => vector::update(x, &p, move |x, p, l| x + alpha[l] * p),
             }
             if step + 1 < self.steps {
+                if step == 0 {
+                    vector::copy(&mut r, b);
+                }
                 vector::update(&mut r, &q, move |r, q, l| r - alpha[l] * q);
             }
             std::mem::swap(&mut p, &mut old);

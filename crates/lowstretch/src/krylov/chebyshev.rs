@@ -22,7 +22,7 @@ impl Interval {
 }
 
 /// A fixed number of steps from zero. It is linear if its preconditioner is.
-pub(super) struct InnerChebyshev<T> {
+pub(super) struct InnerChebyshev<T: Real> {
     matrix: Arc<Sliced<T>>,
     preconditioner: Box<dyn Inverse<T>>,
     steps: usize,

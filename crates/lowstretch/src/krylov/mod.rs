@@ -24,7 +24,7 @@ pub(crate) use diagonal::{CorrectedCg, DiagonalCg};
 pub(crate) use interval::Tridiagonal;
 pub(crate) use iteration::{Iteration, Lane, Step, Steps, Work};
 pub(crate) use operator::Operator;
-pub(crate) use smoother::{BlockSmoothed, Smoothed};
+pub(crate) use smoother::{Smoothed, Smoother};
 
 use crate::Setup;
 use crate::kernel::{Real, Scratch, vector};

@@ -5,7 +5,7 @@ use crate::driver::{Built, Method, Problem};
 use crate::kernel::Real;
 use crate::krylov::Inverse;
 use crate::methods::solver;
-use crate::{Factoring, Level, Result, SddMatrix, Setup};
+use crate::{Error, Factoring, Level, Result, SddMatrix, Setup};
 
 /// Sparse Cholesky factorisation, with iterative refinement.
 ///
@@ -67,6 +67,39 @@ impl Cholesky {
         let factor = Factor::of_sdd(matrix, self.max_entries(), setup)?;
         levels.push(Level::of(matrix, factor.bytes()));
         Ok(Box::new(factor))
+    }
+
+    /// The same, unless the factor would have more than `max_entries`.
+    pub(super) fn within<T: Real>(
+        max_entries: usize,
+        matrix: &SddMatrix,
+        setup: &Setup,
+        levels: &mut Vec<Level>,
+    ) -> Result<Option<Box<dyn Inverse<T>>>> {
+        match Self::with_max_entries(max_entries).factorise(matrix, setup, levels) {
+            Err(Error::FactorTooLarge { .. }) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    /// The end of a hierarchy: the exact inverse of a level that has at most `size` nodes, or whose factor is
+    /// small beside its `allowance`, the nonzeros that one visit to it may stand for.
+    pub(super) fn if_affordable<T: Real>(
+        matrix: &SddMatrix,
+        (size, allowance): (usize, f64),
+        setup: &Setup,
+        levels: &mut Vec<Level>,
+    ) -> Result<Option<Box<dyn Inverse<T>>>> {
+        // Predicting the fill costs tens of products, so only a level this far within its allowance is tried.
+        const WORTH_ANALYSING: f64 = 0.025;
+        const FILL: f64 = 0.2;
+        if matrix.size() <= size {
+            Self::default().factorise(matrix, setup, levels).map(Some)
+        } else if matrix.nonzeros() as f64 <= WORTH_ANALYSING * allowance {
+            Self::within((FILL * allowance) as usize, matrix, setup, levels)
+        } else {
+            Ok(None)
+        }
     }
 }
 

@@ -51,7 +51,7 @@ impl Method for Jacobi {
             true => Box::new(correction(problem, &mut levels)?),
             false => Box::new(DiagonalCg),
         };
-        Ok(Built { iteration, levels })
+        Ok(Built::of(iteration, levels))
     }
 }
 

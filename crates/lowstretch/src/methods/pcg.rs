@@ -78,7 +78,7 @@ impl Method for Pcg {
         let (graph, size) = (matrix.unsigned_graph().clone(), matrix.size());
         let shown = SddMatrix::grounded(graph, (0..size).map(surplus).collect());
         let own = Custom { name: self.name.clone(), size, preconditioner: (self.build)(&shown)? };
-        Ok(Built { iteration: Box::new(Cg(own)), levels: Vec::new() })
+        Ok(Built::of(Box::new(Cg(own)), Vec::new()))
     }
 }
 

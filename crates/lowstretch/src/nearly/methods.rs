@@ -136,7 +136,7 @@ impl GivenMethods {
         let singular = (nudged.is_some() && self.given.is_singular()).then(|| self.given.clone());
         let (levels, guide) =
             (inner.levels(), Guide::new(inner, free.clone(), scales.clone(), singular));
-        let guided = self.describe_as(Built { iteration: Box::new(Cg(guide)), levels }, outcome);
+        let guided = self.describe_as(Built::of(Box::new(Cg(guide)), levels), outcome);
         Ok(self.guided.get_or_init(|| guided).clone())
     }
 
@@ -208,7 +208,7 @@ impl Methods for GivenMethods {
     fn set_up(&self, index: usize, setup: &Setup) -> Result<Described> {
         match (self.ways[index], self.guided.get()) {
             (Way::Diagonal, _) => {
-                let built = Built { iteration: Box::new(DiagonalCg), levels: Vec::new() };
+                let built = Built::of(Box::new(DiagonalCg), Vec::new());
                 let treatment = "as given, by conjugate gradients under its diagonal";
                 Ok(self.describe_as(built, self.named("jacobi", treatment, "it needs no set-up")))
             }

@@ -1,7 +1,7 @@
 //! Products with a matrix `A`, each fused with the pass that follows it.
 #![allow(clippy::needless_range_loop, reason = "loops over lanes become single instructions")]
 
-use super::Sliced;
+use super::{Sliced, Weights};
 use crate::kernel::lanes::{groups, groups_mut, spread, totals};
 use crate::kernel::vector::lane_products;
 use crate::kernel::{LANES, Lanes, Real, Stored, keep_rolled, simd, with_width};
@@ -15,7 +15,7 @@ impl<T: Real> Sliced<T> {
         r: Option<&[T]>,
         width: usize,
     ) -> (Lanes, Lanes) {
-        let (pq, pr) = self.product(p, width, q, &|span, product, q| {
+        let (pq, pr) = self.product(Weights::Exact, (p, width), q, &|span, product, q| {
             q.copy_from_slice(product);
             let (p, r) = (&p[span.clone()], r.map_or(&[][..], |r| &r[span]));
             simd!((lane_products(p, product), lane_products(p, r)))
@@ -23,18 +23,18 @@ impl<T: Real> Sliced<T> {
         (totals(pq, width), totals(pr, width))
     }
 
-    /// `r = b - A x`.
+    /// `r = b - A x`, with rounded weights.
     pub(crate) fn residual(&self, b: &[T], x: &[T], r: &mut [T], width: usize) {
-        self.product(x, width, r, &|span, product, r| {
+        self.product(Weights::Rounded, (x, width), r, &|span, product, r| {
             simd!(for ((r, &b), &product) in r.iter_mut().zip(&b[span]).zip(product) {
                 *r = b - product;
             })
         })
     }
 
-    /// A damped Jacobi step: `out = x + damping D^-1 (b - A x)`.
+    /// A damped Jacobi step: `out = x + damping D^-1 (b - A x)`, with rounded weights.
     pub(crate) fn relax(&self, b: &[T], x: &[T], out: &mut [T], damping: T, width: usize) {
-        self.product(x, width, out, &|span, product, out| {
+        self.product(Weights::Rounded, (x, width), out, &|span, product, out| {
             let inverse_diagonal = &self.inverse_diagonal()[span.start / width..];
             let inputs = groups(&b[span.clone()]).iter().zip(groups(&x[span])).zip(groups(product));
             let all = groups_mut(out).iter_mut().zip(inputs).enumerate();

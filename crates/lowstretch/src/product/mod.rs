@@ -9,7 +9,7 @@ mod tests;
 
 pub(crate) use general::general;
 pub(crate) use residual::residual;
-pub(crate) use sliced::Sliced;
+pub(crate) use sliced::{Sliced, Weights};
 
 use crate::SddMatrix;
 use crate::kernel::Real;

@@ -2,11 +2,11 @@
 
 use rand::RngExt;
 
-use super::{Sliced, residual};
+use super::{Sliced, Weights, residual};
 use crate::kernel::{Real, Scratch, Stored};
 use crate::{Block, Graph, SddMatrix};
 
-/// Banded rows, scattered rows, a hub and isolated nodes: every shape of slice.
+/// Banded rows, scattered rows, a hub and isolated nodes: every shape of slice, and at the largest size both widths of column.
 fn matrix(n: usize, weighted: bool) -> SddMatrix {
     let mut rng = crate::random::stream(n as u64, 0);
     let band = (0..n / 2).flat_map(|u| [(u, u + 1), (u, u + 20)]).filter(|&(_, v)| v < n / 2);
@@ -30,13 +30,25 @@ fn check<T: Real, S: Stored<T>>(matrix: &SddMatrix, width: usize, tolerance: f64
     let mut q = Scratch::<T>::default().take(n, width);
     let mut p = vec![S::zeroed(); q.len()];
     p.iter_mut().zip(x.as_slice()).for_each(|(p, &x)| *p = S::store(T::of(x)));
-    let (energy, _) = Sliced::<T>::new(matrix).multiply(&p, &mut q, None, width);
+    let (energy, _) = Sliced::<T>::new(matrix, Weights::Exact).multiply(&p, &mut q, None, width);
     for (at, (got, expected)) in q.iter().zip(expected.as_slice()).enumerate() {
         assert!((got.wide() - expected).abs() <= tolerance * (1.0 + matrix.diagonal(at / width)));
     }
     assert!(q[n * width..].iter().all(|&padding| padding == T::zero()));
     let last: f64 = (0..n).map(|i| x[(i, width - 1)] * expected[(i, width - 1)]).sum();
     assert!((energy[width - 1] - last).abs() <= tolerance * (1.0 + last));
+
+    // Rounding moves each weight, and so each term of a row, by at most one part in 256.
+    let mut b = Scratch::<T>::default().take(n, width);
+    b.iter_mut().zip(expected.as_slice()).for_each(|(b, &value)| *b = T::of(value));
+    let (own, mut left): (Vec<T>, _) = (p.iter().map(|p| p.load()).collect(), q);
+    Sliced::<T>::new(matrix, Weights::Rounded).residual(&b, &own, &mut left, width);
+    let share = if size_of::<T>() == 4 { 1.0 / 256.0 } else { 0.0 };
+    for (at, left) in left[..n * width].iter().enumerate() {
+        assert!(
+            left.wide().abs() <= (share + tolerance) * (tolerance + matrix.diagonal(at / width))
+        );
+    }
 
     let mut r = vec![f64::NAN; n * width];
     residual(matrix, expected.as_slice(), x.as_slice(), &mut r, width);
@@ -45,7 +57,7 @@ fn check<T: Real, S: Stored<T>>(matrix: &SddMatrix, width: usize, tolerance: f64
 
 #[test]
 fn products_agree_with_the_plain_one() {
-    for n in [1, 7, 255, 256, 257, 1000, 40_000] {
+    for n in [1, 7, 255, 256, 257, 1000, 40_000, 140_000] {
         for weighted in [false, true] {
             let matrix = matrix(n, weighted);
             for width in [1, 4, 8, 16] {

@@ -5,6 +5,7 @@ mod input;
 mod null_space;
 mod reduction;
 mod rounding;
+mod sampled;
 
 use std::sync::Arc;
 

@@ -6,6 +6,7 @@ mod augmented;
 mod incremental;
 mod spielman_srivastava;
 mod spielman_teng;
+mod strata;
 mod stratified;
 mod tree_based;
 

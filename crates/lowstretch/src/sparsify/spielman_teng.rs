@@ -8,7 +8,7 @@ use super::tree_based::{Edge, TreeSparsifier, for_each_stratum};
 use crate::elimination::{Eliminated, Fill, Rule};
 use crate::graph::{Clusters, NONE};
 use crate::kernel::{LANES, Scratch};
-use crate::product::Sliced;
+use crate::product::{Sliced, Weights};
 use crate::random::{mix, stream};
 use crate::resistance::random_currents;
 use crate::tree::Forest;
@@ -81,7 +81,7 @@ fn rough_resistances(graph: &Graph, seed: u64) -> Result<Vec<f64>> {
     let (laplacian, setup) = (SddMatrix::laplacian(graph), Setup::for_columns(LANES));
     let factor =
         Eliminated::whole(&laplacian, Rule::all(Fill::Sampled { copies: 1, seed }), &setup)?;
-    let product = Arc::new(Sliced::new(&laplacian));
+    let product = Arc::new(Sliced::new(&laplacian, Weights::Exact));
     let inverse = InnerIteration::FlexibleCg.around(product, Box::new(factor), STEPS, &setup);
     let (currents, mut scratch) = (random_currents(&laplacian, LANES, seed), Scratch::default());
     let (mut b, mut x) =

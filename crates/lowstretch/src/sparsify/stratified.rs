@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::tree_based::{CONTRAST, Edge, TreeSparsifier, for_each_stratum, heaviest};
+use super::strata::Strata;
+use super::tree_based::{CONTRAST, Edge, TreeSparsifier};
 use crate::graph::NONE;
 use crate::kernel::zeros;
 use crate::random::mix;
@@ -64,34 +65,6 @@ impl Detour {
     }
 }
 
-#[derive(Default)]
-struct Gathered {
-    /// One edge for each stratum, with the weight of them all, and its priority as a sample.
-    candidates: Vec<(Edge, f64)>,
-    detours: Vec<Detour>,
-}
-
-impl Gathered {
-    /// Lets the heaviest edge of a stratum stand for it. The others detour to that edge's ends.
-    fn add_stratum(&mut self, stratum: &[Edge], tree: &Forest, paths: &TreePaths, rng_seed: u64) {
-        let (a, b, _) = heaviest(stratum);
-        let mut total = 0.0;
-        for &(u, v, weight) in stratum.iter().filter(|&&edge| !tree.contains(edge)) {
-            total += weight;
-            let legs = [(u, a), (v, b)].into_iter().filter(|(from, to)| from != to);
-            self.detours.extend(legs.map(|(from, to)| Detour::new(paths, from, to, weight)));
-        }
-        if tree.contains((a, b, total)) {
-            return self.detours.push(Detour::new(paths, a, b, total));
-        }
-        // Priority sampling (Duffield, Lund and Thorup): the highest priorities are a sample
-        // without replacement, in proportion to stretch.
-        let stretch = total * paths.resistance(a as usize, b as usize).unwrap_or(f64::INFINITY);
-        let uniform = mix(mix(rng_seed, a.into()), b.into()) as f64 / u64::MAX as f64;
-        self.candidates.push(((a, b, total), stretch / uniform));
-    }
-}
-
 crate::settings::settings!(
     Stratified,
     |_| "stratified",
@@ -115,37 +88,50 @@ impl TreeSparsifier for Stratified {
                 "finite and not negative",
             )?;
         }
-        let (subtrees, paths) =
-            rayon::join(|| tree.subtrees(graph, self.subtree_size, CONTRAST), || tree.paths());
-        let subtrees = subtrees?;
-        let mut gathered =
-            for_each_stratum(graph, &subtrees, |stratum, inside, out: &mut Gathered| {
-                if inside {
-                    let off_tree = stratum.iter().filter(|&&edge| !tree.contains(edge));
-                    out.detours
-                        .extend(off_tree.map(|&(u, v, weight)| Detour::new(&paths, u, v, weight)));
-                } else {
-                    out.add_stratum(stratum, tree, &paths, rng_seed);
-                }
-            });
+        let strata = || {
+            let subtrees = match tree.own_subtrees(self.subtree_size) {
+                Some(own) => tree.check_spans(graph).map(|()| own)?,
+                None => tree.subtrees(graph, self.subtree_size, CONTRAST)?.into(),
+            };
+            Ok::<_, Error>(Strata::new(graph, tree, &subtrees))
+        };
+        let (strata, paths) = rayon::join(strata, || tree.paths());
+        let strata = strata?;
 
-        let mut priorities: Vec<f64> =
-            gathered.iter().flat_map(|g| &g.candidates).map(|c| c.1).collect();
+        // Priority sampling (Duffield, Lund and Thorup): the highest priorities are a sample
+        // without replacement, in proportion to stretch.
+        let priority = |&(u, v, weight): &Edge| {
+            let stretch =
+                weight * paths.resistance(u as usize, v as usize).unwrap_or(f64::INFINITY);
+            stretch / (mix(mix(rng_seed, u.into()), v.into()) as f64 / u64::MAX as f64)
+        };
+        let priorities: Vec<Vec<f64>> =
+            strata.edges.par_iter().map(|edges| edges.iter().map(priority).collect()).collect();
         let budget = (self.samples_per_subtree * graph.node_count() as f64
             / self.subtree_size as f64) as usize;
         // Stretch bounds leverage, so no stratum needs a higher probability than its stretch.
-        let mut threshold = 1.0;
-        if priorities.len() > budget {
-            threshold = priorities.select_nth_unstable_by(budget, |a, b| b.total_cmp(a)).1.max(1.0);
-        }
-        gathered.par_iter_mut().for_each(|Gathered { candidates, detours }| {
-            let passed_over = candidates.extract_if(.., |&mut (_, priority)| priority <= threshold);
-            detours
-                .extend(passed_over.map(|((a, b, weight), _)| Detour::new(&paths, a, b, weight)));
-        });
-        let samples: Vec<Edge> = gathered.iter().flat_map(|g| &g.candidates).map(|c| c.0).collect();
-        let load = congestion(tree, gathered.iter().flat_map(|gathered| &gathered.detours));
-        Ok(tree.with_edges(|node| tree.weights()[node] + self.detour_scale * load[node], &samples))
+        let mut wanted: Vec<f64> =
+            priorities.iter().flatten().copied().filter(|&own| own > 1.0).collect();
+        let threshold = match wanted.len() > budget {
+            true => *wanted.select_nth_unstable_by(budget, |a, b| b.total_cmp(a)).1,
+            false => 1.0,
+        };
+        let sort = |(edges, priorities): (&Vec<Edge>, &Vec<f64>)| {
+            let (mut samples, mut detours) = (Vec::new(), Vec::new());
+            for (&(u, v, weight), &priority) in edges.iter().zip(priorities) {
+                match priority > threshold {
+                    true => samples.push((u, v, weight)),
+                    false => detours.push(Detour::new(&paths, u, v, weight)),
+                }
+            }
+            (samples, detours)
+        };
+        let (samples, detours): (Vec<_>, Vec<_>) =
+            strata.edges.par_iter().zip(&priorities).map(sort).collect();
+        let far = congestion(tree, detours.iter().flatten());
+        let weight =
+            |node| tree.weights()[node] + self.detour_scale * (strata.load(node) + far[node]);
+        Ok(tree.with_edges(weight, &samples.concat()))
     }
 }
 

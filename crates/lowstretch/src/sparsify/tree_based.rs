@@ -54,16 +54,26 @@ impl Forest {
     }
 
     /// Checks that a tree path joins the ends of every edge of `graph`.
-    fn check_spans(&self, graph: &Graph) -> Result<()> {
+    pub(super) fn check_spans(&self, graph: &Graph) -> Result<()> {
         Error::check_size("number of nodes in the graph", self.node_count(), graph.node_count())?;
         if self.parents().iter().filter(|&&parent| parent == NONE).count() == 1 {
             return Ok(());
         }
-        self.stretches(graph).map(drop)
+        let mut roots = zeros::<u32>(self.node_count());
+        for &node in self.order() {
+            roots[node as usize] =
+                roots.get(self.parents()[node as usize] as usize).copied().unwrap_or(node);
+        }
+        let leaves = |u: usize| {
+            graph.neighbours(u).iter().find(|&&v| roots[v as usize] != roots[u]).map(|&v| (u, v))
+        };
+        let unjoined =
+            (0..self.node_count()).into_par_iter().with_min_len(4096).find_map_first(leaves);
+        unjoined.map_or(Ok(()), |(u, v)| Err(Error::no_tree_path(u, v as usize)))
     }
 
     /// Cuts the forest into subtrees, each as soon as it has `size` nodes, and also at an edge that is
-    /// `contrast` times lighter than some tree edge on either side of it.
+    /// `contrast` times lighter than some tree edge on either side of it. Each lists its nodes from the top down.
     pub(crate) fn subtrees(&self, graph: &Graph, size: usize, contrast: f64) -> Result<Clusters> {
         Error::check_setting(size > 0, "the subtree size", size, "at least 1")?;
         self.check_spans(graph)?;
@@ -96,7 +106,7 @@ impl Forest {
                 of[node] = of[parents[node] as usize];
             }
         }
-        Ok(Clusters::new(of, count as usize))
+        Ok(Clusters::in_order(self.order().iter().copied(), of, count as usize))
     }
 }
 

@@ -36,8 +36,8 @@ const BOUNDARY: f64 = 0.2;
 /// A node joins a ball only by a link with this share of the weight of its heaviest.
 const STRONG: f64 = 0.85;
 
-struct Rounds {
-    rng_seed: u64,
+pub(super) struct Rounds {
+    pub(super) rng_seed: u64,
 }
 
 impl Clustering for Rounds {

@@ -1,18 +1,28 @@
 //! Rooted spanning forests.
 
+use std::sync::Arc;
+
 use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
-use crate::graph::{NONE, Rows, node_index};
+use crate::graph::{Clusters, NONE, Rows, node_index};
 use crate::kernel::zeros;
 use crate::{Error, Graph, Result};
 
 /// A spanning forest of a graph: one rooted tree for each component.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Forest {
     parents: Vec<u32>,
     weights: Vec<f64>,
     order: Vec<u32>,
+    /// The subtrees that it was built from, and the size that they were meant to have.
+    subtrees: Option<(usize, Arc<Clusters>)>,
+}
+
+impl PartialEq for Forest {
+    fn eq(&self, other: &Self) -> bool {
+        self.parents == other.parents && self.weights == other.weights
+    }
 }
 
 impl Forest {
@@ -117,7 +127,22 @@ impl Forest {
             *free += if is_first { 0 } else { size };
             place(&mut state, node, position);
         }
-        Self { parents, weights: zeros(nodes), order }
+        Self { parents, weights: zeros(nodes), order, subtrees: None }
+    }
+
+    /// Remembers that the `count` clusters in `of` are subtrees of about this size.
+    pub(super) fn with_subtrees(self, size: usize, of: Vec<u32>, count: usize) -> Self {
+        let clusters = Clusters::in_order(self.order.iter().copied(), of, count);
+        Self { subtrees: Some((size, Arc::new(clusters))), ..self }
+    }
+
+    pub(crate) fn without_subtrees(self) -> Self {
+        Self { subtrees: None, ..self }
+    }
+
+    /// The subtrees that it was built from, if they have this size. Each lists its nodes from the top down.
+    pub(crate) fn own_subtrees(&self, size: usize) -> Option<Arc<Clusters>> {
+        self.subtrees.clone().filter(|own| own.0 == size).map(|own| own.1)
     }
 
     /// The number of nodes.
@@ -155,7 +180,7 @@ impl Forest {
 }
 
 impl Error {
-    pub(super) fn no_tree_path(u: usize, v: usize) -> Self {
+    pub(crate) fn no_tree_path(u: usize, v: usize) -> Self {
         Self::NotSpanning(format!("no tree path joins the ends of edge {u}-{v}"))
     }
 }

@@ -21,6 +21,7 @@ mod centred;
 mod dijkstra;
 mod forest;
 mod kruskal;
+mod paired;
 mod petal;
 mod quotient;
 mod stretch;
@@ -33,6 +34,7 @@ pub use centred::Centred;
 pub use dijkstra::{RandomPrim, ShortestPath};
 pub use forest::Forest;
 pub use kruskal::MaxWeight;
+pub use paired::Paired;
 pub use petal::Petal;
 pub(crate) use stretch::TreePaths;
 
@@ -80,6 +82,7 @@ fn registry() -> Vec<Box<dyn Entry>> {
         Box::new(MaxWeight),
         Box::new(ShortestPath),
         Box::new(Petal::default()),
+        Box::new(Paired::default()),
     ]
 }
 

@@ -8,7 +8,7 @@ use crate::graph::{NONE, Rows, prefix_sums};
 use crate::kernel::zeros;
 
 /// The fewest clusters that repay a task of their own.
-const CLUSTERS_PER_TASK: usize = 2048;
+const CLUSTERS_PER_TASK: usize = 1024;
 
 /// All the edges of the original graph that run from one cluster to another.
 #[derive(Clone, Copy)]
@@ -43,11 +43,19 @@ pub(super) trait Network: Sync {
     fn len(&self) -> usize;
 
     fn links(&self, node: usize) -> impl ExactSizeIterator<Item = Link>;
+
+    /// Asks for a node's links to be cached.
+    fn prefetch(&self, _node: usize) {}
 }
 
 impl Network for Graph {
     fn len(&self) -> usize {
         self.node_count()
+    }
+
+    #[inline]
+    fn prefetch(&self, node: usize) {
+        self.rows().prefetch(node);
     }
 
     #[inline]
@@ -91,14 +99,25 @@ pub(super) trait Clustering {
     /// Merges at least two nodes, and appends the edges that span each cluster to `tree`.
     fn cluster(&mut self, network: &impl Network, tree: &mut Vec<(u32, u32)>) -> Partition;
 
-    /// Partition, contracts and repeats, until no link is left.
+    /// Partitions, contracts and repeats, until no link is left.
     fn forest(&mut self, graph: &Graph) -> Forest {
         let mut tree = Vec::with_capacity(graph.node_count());
-        let mut quotient = contract(graph, &self.cluster(graph, &mut tree));
+        let clusters = self.cluster(graph, &mut tree);
+        Forest::spanning(graph, &self.join(graph, &clusters, tree))
+    }
+
+    /// The edges of a spanning forest, from those that span some first clusters.
+    fn join(
+        &mut self,
+        graph: &Graph,
+        clusters: &Partition,
+        mut tree: Vec<(u32, u32)>,
+    ) -> Vec<(u32, u32)> {
+        let mut quotient = contract(graph, clusters);
         while quotient.spans.iter().any(|[start, end]| start < end) {
             quotient = contract(&quotient, &self.cluster(&quotient, &mut tree));
         }
-        Forest::spanning(graph, &tree)
+        tree
     }
 }
 
@@ -107,7 +126,7 @@ fn contract(network: &impl Network, clusters: &Partition) -> Quotient {
     let Partition { labels, count, .. } = clusters;
     let labelled = labels.iter().zip(0..).filter(|&(&label, _)| label != NONE);
     let members = Rows::bucket(*count, false, labelled.map(|(&label, node)| (label, node, 1.0)));
-    let per_task = count.div_ceil(rayon::current_num_threads()).max(CLUSTERS_PER_TASK);
+    let per_task = count.div_ceil(2 * rayon::current_num_threads()).max(CLUSTERS_PER_TASK);
     let room = prefix_sums(count.div_ceil(per_task), |task| {
         let [start, end] =
             [task, task + 1].map(|task| members.offsets[(task * per_task).min(*count)]);
@@ -119,7 +138,8 @@ fn contract(network: &impl Network, clusters: &Partition) -> Quotient {
     tasks.enumerate().for_each(|(task, (spans, links))| {
         let mut bundler = Bundler { links, len: 0, latest: zeros(*count) };
         for (cluster, span) in (task * per_task..).zip(spans) {
-            let start = bundler.len;
+            let (start, next) = (bundler.len, members.span((cluster + 1).min(count - 1)));
+            members.columns[next].iter().for_each(|&node| network.prefetch(node as usize));
             bundler.add(network, clusters, &members.columns[members.span(cluster)]);
             *span = [room[task] + start, room[task] + bundler.len];
         }

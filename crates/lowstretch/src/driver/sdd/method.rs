@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::system::Preparation;
 use crate::driver::solve::Built;
 use crate::kernel::Real;
-use crate::product::Sliced;
+use crate::product::{Sliced, Weights};
 use crate::{Factoring, Level, Result, SddMatrix, Setup, Solver};
 
 /// A way to precondition conjugate gradients.
@@ -36,7 +36,7 @@ pub(crate) trait Method: Solver + Clone + 'static {
 }
 
 /// A matrix that wants a preconditioner.
-pub(crate) struct Problem<'a, T> {
+pub(crate) struct Problem<'a, T: Real> {
     /// Diagonally dominant, without positive off-diagonals, and perhaps singular.
     pub(crate) matrix: &'a SddMatrix,
     /// The same matrix, laid out for products.
@@ -45,10 +45,20 @@ pub(crate) struct Problem<'a, T> {
 }
 
 impl<'a, T: Real> Problem<'a, T> {
-    /// Every level of a hierarchy starts here, so this is where its set-up can be cancelled.
+    /// The matrix that the outermost iteration runs on.
     pub(crate) fn new(matrix: &'a SddMatrix, setup: &'a Setup) -> Result<Self> {
         setup.check()?;
-        Ok(Self { matrix, product: Arc::new(Sliced::new(matrix)), setup })
+        Ok(Self { matrix, product: Arc::new(Sliced::new(matrix, Weights::Exact)), setup })
+    }
+
+    /// A matrix within this one's preconditioner. Every level starts here, so this is where a set-up can be cancelled.
+    pub(crate) fn inner<'b>(&self, matrix: &'b SddMatrix) -> Result<Problem<'b, T>>
+    where
+        'a: 'b,
+    {
+        self.setup.check()?;
+        let product = Arc::new(Sliced::new(matrix, Weights::Rounded));
+        Ok(Problem { matrix, product, setup: self.setup })
     }
 
     /// The matrix as a level that holds `bytes` besides the product.

@@ -7,7 +7,7 @@ use super::system::{Preparation, SddSystem};
 use crate::driver::monitor::Patience;
 use crate::driver::solve::Ready;
 use crate::kernel::Real;
-use crate::product::Sliced;
+use crate::product::{Sliced, Weights};
 use crate::{Factoring, Result, SddMatrix, Setup};
 
 /// Beyond this many iterations, rounding in `f32` delays convergence more than its speed gains.
@@ -97,7 +97,7 @@ fn set_up<T: Real>(
 ) -> Result<Ready<T, SddSystem>> {
     let problem = Problem::new(&system.core, setup)?;
     let built = match system.core.made_dominant() {
-        Some(dominant) => method.build(&Problem::new(&dominant, setup)?),
+        Some(dominant) => method.build(&problem.inner(&dominant)?),
         None => method.build(&problem),
     };
     Ok(Ready::new(system.clone(), problem.product, Arc::new(built?)))
@@ -113,7 +113,11 @@ impl InPrecision {
     /// The same preconditioner, for a system with other weights.
     pub(super) fn with_system(&self, system: &Arc<SddSystem>) -> Self {
         fn renew<T: Real>(old: &Ready<T, SddSystem>, new: &Arc<SddSystem>) -> Ready<T, SddSystem> {
-            Ready::new(new.clone(), Arc::new(Sliced::new(&new.core)), old.built.clone())
+            Ready::new(
+                new.clone(),
+                Arc::new(Sliced::new(&new.core, Weights::Exact)),
+                old.built.clone(),
+            )
         }
         match self {
             Self::Single(old) => Self::Single(renew(old, system)),

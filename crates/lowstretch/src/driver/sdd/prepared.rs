@@ -133,7 +133,7 @@ impl Prepared for Driver {
         let Some((_, ready)) = self.fallback.latest() else { return Vec::new() };
         let peel = ready.system.peel().map(|peel| Level::of(&ready.system.matrix, peel.bytes()));
         peel.into_iter()
-            .chain(with_precision!(ready.method, own => own.built.levels.clone()))
+            .chain(with_precision!(ready.method, own => own.built.measured_levels()))
             .collect()
     }
 }

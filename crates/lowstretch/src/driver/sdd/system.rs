@@ -12,9 +12,7 @@ use crate::product::{inverse_diagonal, residual};
 use crate::sdd::NullSpace;
 use crate::{Result, SddMatrix, Setup};
 
-/// Eliminating a node of degree 3 or less never adds to the number of edges.
-const PEEL: Rule = Rule::up_to(3);
-/// Peeling costs a few iterations, so it starts only if this share of the nodes qualifies.
+/// Peeling costs a few iterations, so it starts only if this share of the nodes have at most three edges.
 const WORTH_PEELING: f64 = 0.2;
 
 /// What is done to a matrix before its preconditioner is built.
@@ -55,7 +53,7 @@ impl SddSystem {
     ) -> Result<Self> {
         let columns = setup.columns();
         let peels = preparation == Preparation::Peel
-            && PEEL.share(matrix) > WORTH_PEELING
+            && Rule::up_to(3).share(matrix) > WORTH_PEELING
             && matrix.is_dominant();
         let graph = matrix.unsigned_graph();
         let ordering = match (previous, preparation) {
@@ -82,7 +80,18 @@ impl SddSystem {
     }
 
     pub(super) fn null_space(&self) -> &NullSpace {
-        lazily(&self.null_space, || NullSpace::of(&self.matrix))
+        let of_core = || {
+            self.peel.as_ref().filter(|peel| peel.is_regular())?;
+            match NullSpace::of(&self.core) {
+                NullSpace::Trivial => Some(NullSpace::Trivial),
+                // A surplus can underflow on its way to the core.
+                NullSpace::Constant(_) if self.matrix.is_laplacian() => {
+                    Some(NullSpace::Constant(self.matrix.size()))
+                }
+                _ => None,
+            }
+        };
+        lazily(&self.null_space, || of_core().unwrap_or_else(|| NullSpace::of(&self.matrix)))
     }
 }
 
@@ -142,7 +151,7 @@ pub(crate) fn core_of(
 
 /// Eliminates the fringe. Returns its factor, and the core in a good numbering.
 fn peel(matrix: &SddMatrix, setup: &Setup) -> Result<(Elimination<f64>, SddMatrix)> {
-    let (mut fringe, mut core) = Elimination::new(matrix, PEEL, WORTH_PEELING, setup)?;
+    let (mut fringe, mut core) = Elimination::new(matrix, Rule::PEEL, WORTH_PEELING, setup)?;
     if let Some(ordering) = Ordering::for_locality(core.unsigned_graph(), setup.columns()) {
         core = ordering.apply(&core);
         fringe.renumber(ordering.old);

@@ -60,12 +60,6 @@ impl Plan for Auto {
         let direct =
             |reason| Candidate::new(Cholesky::with_max_entries(MAX_FILL * nonzeros), reason);
         let kmp = |reason| Candidate::new(Kmp::default().rng_seed(self.seed), reason);
-        let eliminate = |copies, reason| {
-            let method = ApproxChol::default().copies(copies).rng_seed(self.seed).bounded();
-            let mut candidate = Candidate::new(method, reason);
-            (candidate.name, candidate.retry_in_double) = ("approx-chol".into(), true);
-            candidate.patience(150, 0)
-        };
 
         let dense = nonzeros > DENSE * matrix.size();
         let mixes = nonzeros > SMALL
@@ -75,7 +69,7 @@ impl Plan for Auto {
             list.push(Candidate::new(Cholesky::default(), "the system is small").patience(50, 0));
         } else if probes::has_small_components(graph) {
             list.push(direct("the components are small").patience(50, 0));
-        } else if mixes || probes::surplus_share(matrix) > enough_surplus {
+        } else if mixes || matrix.surplus_share() > enough_surplus {
             let coarse = expands && columns > NARROW;
             let reason = match coarse {
                 true => {
@@ -84,33 +78,28 @@ impl Plan for Auto {
                 }
                 false => "random walks mix or end quickly, which suits diagonal iterations",
             };
-            let (patience, grace) =
-                (100 + 200 / columns.max(1), usize::from(expands) * plateau(matrix));
+            // Multigrid takes about 40 such iterations and a set-up, but far more where contraction keeps the edges.
+            let patience = if mixes { 100 } else { 40 } + 200 / columns.max(1);
+            let grace =
+                usize::from(expands && matrix.surplus_share() < STRONG_SURPLUS) * plateau(matrix);
             list.push(Candidate::new(Jacobi { coarse }, reason).patience(patience, grace));
         }
         if nonzeros > SMALL && repays_factor {
             let reason = "the predicted fill is small, and there are enough columns to repay it";
             list.push(direct(reason).patience(50, 0));
         }
-        let decades = probes::contrast(matrix);
-        let contrast = frontier < GRID_LIKE && !expands && decades > HIGH_CONTRAST;
-        let nearly_a_tree = !contrast && decades > NEARLY_A_TREE && nonzeros > 100 * SMALL;
         // Contracting an expander hardly lowers its edges, so multigrid could afford little work on a mesh beside it.
         let is_mixture = mixes && !dense && nonzeros > 25 * SMALL && probes::has_planar_part(graph);
-        if contrast {
-            list.push(eliminate(
-                3,
-                "neighbouring weights differ widely, and the graph is like a grid",
-            ));
-        } else if !nearly_a_tree && !is_mixture {
+        if !is_mixture {
             let reason = "thin cuts or tight clusters suit multigrid";
             list.push(Candidate::new(Cmg::default(), reason).patience(100, 0));
         }
         const ANY_GRAPH: &str = "the chain suits any graph";
-        let reason =
-            if nearly_a_tree { "the heaviest edges nearly form a tree" } else { ANY_GRAPH };
-        list.push(kmp(reason).patience(100, 0));
-        list.extend((!contrast).then(|| eliminate(2, "sampled elimination suits any weights")));
+        list.push(kmp(ANY_GRAPH).patience(100, 0));
+        let sampled = ApproxChol::default().copies(2).rng_seed(self.seed).bounded();
+        let mut sampled = Candidate::new(sampled, "sampled elimination suits any weights");
+        (sampled.name, sampled.retry_in_double) = ("approx-chol".into(), true);
+        list.push(sampled.patience(150, 0));
         list.push(direct("the predicted fill is small").patience(50, 0));
         let mut last = kmp(ANY_GRAPH).patience(500, 0);
         last.retry_in_double = true;
@@ -123,8 +112,6 @@ impl Plan for Auto {
 const SMALL: usize = 4000;
 /// The share of a small ball that is frontier: at most, in a mesh of the plane.
 const PLANAR: f64 = 0.35;
-/// The same in a regular grid. Beyond it, fill makes elimination dearer than multigrid.
-const GRID_LIKE: f64 = 0.25;
 /// With local sets of this conductance, diagonal iterations are worth a try.
 const WELL_CONNECTED: f64 = 0.3;
 /// With this many nonzeros to a row they always are: clusters are large, so there are few to find.
@@ -133,11 +120,6 @@ const DENSE: usize = 48;
 const STRONG_SURPLUS: f64 = 0.02;
 /// With this share they need so few that they can beat a factor that the columns would repay.
 const DOMINANT_SURPLUS: f64 = 0.25;
-/// The decades between a row's weights, on average, beyond which elimination beats multigrid.
-const HIGH_CONTRAST: f64 = 1.5;
-/// Beyond these, nearly every edge has little stretch, and the chain needs only about ten iterations.
-/// That repays its set-up once the matrix has outgrown the cache.
-const NEARLY_A_TREE: f64 = 5.0;
 /// The most entries of a direct factor, for each nonzero of the matrix.
 const MAX_FILL: usize = 12;
 

@@ -60,28 +60,8 @@ pub(super) fn has_small_components(graph: &Graph) -> bool {
 
 /// Whether several sampled nodes lie in a large part whose balls grow as those of a mesh in the plane do.
 pub(super) fn has_planar_part(graph: &Graph) -> bool {
+    /// The share of a small ball that is frontier: at most, in a regular grid.
+    const GRID_LIKE: f64 = 0.25;
     let shares = frontier_shares(graph, 256, 128);
-    shares.iter().filter(|&&share| 0.0 < share && share < super::GRID_LIKE).count() >= 3
-}
-
-/// The mean share of a diagonal entry that is surplus.
-pub(super) fn surplus_share(matrix: &SddMatrix) -> f64 {
-    mean_over_rows(matrix, |row| {
-        matrix.surplus()[row] / matrix.diagonal(row).max(f64::MIN_POSITIVE)
-    })
-}
-
-/// The mean number of decades between the lightest and the heaviest edge of a row.
-pub(super) fn contrast(matrix: &SddMatrix) -> f64 {
-    mean_over_rows(matrix, |row| {
-        let weights = matrix.rows().row(row).map(|(_, weight)| weight);
-        let (lightest, heaviest) =
-            weights.fold((f64::MAX, 0.0), |(low, high), w| (w.min(low), w.max(high)));
-        (heaviest / lightest).max(1.0).log10()
-    })
-}
-
-fn mean_over_rows(matrix: &SddMatrix, measure: impl Fn(usize) -> f64) -> f64 {
-    const ROWS: usize = 256;
-    sample(matrix.size(), ROWS).map(measure).sum::<f64>() / ROWS as f64
+    shares.iter().filter(|&&share| 0.0 < share && share < GRID_LIKE).count() >= 3
 }

@@ -1,15 +1,18 @@
 //! Aggregation multigrid.
 
-mod aggregation;
 mod transfer;
 
-use aggregation::coarsen;
-use transfer::CoarseCorrection;
+use std::sync::Arc;
 
+use transfer::{CoarseCorrection, Transfer};
+
+use crate::aggregation::aggregate;
 use crate::driver::{Built, Method, Problem};
+use crate::elimination::{Eliminated, Elimination, Rule};
 use crate::kernel::Real;
-use crate::krylov::{InnerIteration, Smoothed, WORK_DECAY};
+use crate::krylov::{InnerIteration, Smoothed, Smoother, WORK_DECAY};
 use crate::methods::solver;
+use crate::product::Sliced;
 use crate::{Cholesky, Level, Result};
 
 /// Multigrid whose coarse graphs contract small, well-connected clusters, with a K-cycle.
@@ -48,30 +51,70 @@ solver!(Cmg, |_| "cmg", [inner]);
 /// A level this small is factorised exactly.
 const COARSEST: usize = 150;
 
+/// A level is eliminated, and not contracted, if this share of its nodes have a low degree.
+const WORTH_ELIMINATING: f64 = 0.3;
+
+/// How a level is reduced to the next.
+enum Reduction<T: Real> {
+    /// Exactly, so it needs neither a smoother nor an iteration.
+    Elimination(Elimination<T>),
+    Contraction {
+        product: Arc<Sliced<T>>,
+        transfer: Transfer,
+        steps: usize,
+    },
+}
+
 impl Method for Cmg {
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>> {
-        let (mut matrix, mut product) = (problem.matrix.clone(), problem.product.clone());
-        let (mut hierarchy, mut levels) = (Vec::new(), Vec::new());
+        let (mut matrix, setup) = (problem.matrix.clone(), problem.setup);
+        let (mut reductions, mut levels) = (Vec::new(), Vec::new());
         // The nonzeros that one visit to a level may stand for, for the total work to be linear.
         let mut allowance = matrix.nonzeros() as f64;
-        while matrix.size() > COARSEST {
+        let mut cycle = loop {
+            if let Some(exact) =
+                Cholesky::if_affordable(&matrix, (COARSEST, allowance), setup, &mut levels)?
+            {
+                break exact;
+            }
+            let is_top = reductions.is_empty();
+            if !is_top && Rule::PEEL.share(&matrix) > WORTH_ELIMINATING {
+                let (elimination, rest) =
+                    Elimination::new(&matrix, Rule::PEEL, WORTH_ELIMINATING, setup)?;
+                levels.push(Level::of(&matrix, elimination.bytes()));
+                reductions.push(Reduction::Elimination(elimination));
+                matrix = rest;
+                continue;
+            }
             // The K-cycle: two steps on each coarse level, wherever they are affordable.
             let steps = if 2.0 * matrix.nonzeros() as f64 <= allowance { 2 } else { 1 };
             allowance *= WORK_DECAY / steps as f64;
-            let (clusters, coarse) = coarsen(&matrix, product.inverse_diagonal());
-            levels.push(Level::of(&matrix, product.bytes() + clusters.bytes()));
-            hierarchy.push((product, clusters, steps));
+            let product =
+                if is_top { problem.product.clone() } else { problem.inner(&matrix)?.product };
+            let clusters = aggregate(&matrix, product.inverse_diagonal());
+            let (coarse, transfer) = (matrix.contract(&clusters), Transfer::new(clusters));
+            levels.push(Level::of(&matrix, product.bytes() + transfer.bytes()));
+            reductions.push(Reduction::Contraction { product, transfer, steps });
             matrix = coarse;
-            product = Problem::new(&matrix, problem.setup)?.product;
-        }
+        };
 
-        let mut cycle = Cholesky::default().factorise(&matrix, problem.setup, &mut levels)?;
-        for (matrix, clusters, steps) in hierarchy.into_iter().rev() {
-            let correction = Box::new(CoarseCorrection { clusters, coarse: cycle });
-            cycle = Box::new(Smoothed { matrix: matrix.clone(), correction });
-            if steps > 1 {
-                cycle = self.inner.around(matrix, cycle, steps, problem.setup);
-            }
+        for (depth, reduction) in reductions.into_iter().enumerate().rev() {
+            cycle = match reduction {
+                Reduction::Elimination(elimination) => {
+                    Box::new(Eliminated { elimination, rest: Some(cycle) })
+                }
+                Reduction::Contraction { product, transfer, steps } => {
+                    // A second step on the top level spares visits to all the others.
+                    let smoother = Smoother::new(product.clone(), if depth == 0 { 2 } else { 1 });
+                    let correction = Box::new(CoarseCorrection { transfer, coarse: cycle });
+                    let smoothed = Box::new(Smoothed { smoother, correction });
+                    if steps > 1 {
+                        self.inner.around(product, smoothed, steps, setup)
+                    } else {
+                        smoothed
+                    }
+                }
+            };
         }
         Ok(Built::new(cycle, levels))
     }

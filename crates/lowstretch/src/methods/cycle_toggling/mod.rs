@@ -85,7 +85,7 @@ impl Method for CycleToggling {
         let mean_stretch = Some(tree.mean_stretch(&graph)?);
         let cycles = Cycles::new(&graph, tree, self.seed)?;
         let levels = vec![Level { mean_stretch, ..problem.level(cycles.bytes()) }];
-        Ok(Built { iteration: Box::new(cycles), levels })
+        Ok(Built::of(Box::new(cycles), levels))
     }
 }
 

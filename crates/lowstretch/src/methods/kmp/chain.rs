@@ -5,9 +5,9 @@ use super::{Kmp, smoothing};
 use crate::driver::Problem;
 use crate::elimination::{Eliminated, Elimination, Fill, Rule};
 use crate::kernel::Real;
-use crate::krylov::{Inverse, WORK_DECAY};
+use crate::krylov::{Inverse, Smoothed, WORK_DECAY};
 use crate::tree::Forest;
-use crate::{Cholesky, Error, Level, Result, SddMatrix, Setup};
+use crate::{Cholesky, Level, Result, SddMatrix, Setup};
 
 impl Kmp {
     /// The preconditioner of the whole matrix.
@@ -41,27 +41,25 @@ impl Kmp {
 
         // LowStretchTree, IncrementalSparsify, GreedyElimination.
         let tree = tree.map_or_else(|| self.tree.build(graph, seed), Ok)?;
-        let (sparsifier, stretch) = rayon::join(
-            || self.sparsifier.sparsify(graph, &tree, seed),
-            || tree.mean_stretch(graph),
-        );
-        let sparsifier = matrix.with_graph(sparsifier?)?;
+        let sparsifier = matrix.with_graph(self.sparsifier.sparsify(graph, &tree, seed)?)?;
+        let tree = tree.without_subtrees();
         let (elimination, next) =
             Elimination::new(&sparsifier, Rule::up_to(self.max_degree), self.uneliminated, setup)?;
 
         let survivors = || elimination.survivors(matrix.size());
-        record
-            .levels
-            .push(Level { mean_stretch: Some(stretch?), ..problem.level(elimination.bytes()) });
+        record.levels.push(problem.level(elimination.bytes()));
         record.keep([matrix, &sparsifier, &next], &tree, survivors);
         drop(sparsifier);
         let inherited =
             self.reuse_tree.then(|| tree.after_elimination(&survivors(), next.unsigned_graph()));
+        let smoother =
+            self.smoothing.then(|| smoothing::choose(problem, &tree, depth == 0)).transpose()?;
+        record.trees.push((graph.clone(), tree));
         let shrinks = next.nonzeros() as f64 <= WORK_DECAY * matrix.nonzeros() as f64;
         let rest = match self.direct(&next, allowance, setup, &mut record.levels)? {
             Some(factor) => factor,
             None if shrinks => self.iterate(
-                Problem::new(&next, setup)?,
+                problem.inner(&next)?,
                 inherited.flatten(),
                 WORK_DECAY * allowance,
                 record,
@@ -69,11 +67,10 @@ impl Kmp {
             None => last_resort(&next, seed, setup, &mut record.levels)?,
         };
         let preconditioner = Box::new(Eliminated { elimination, rest: Some(rest) });
-        if self.smoothing {
-            smoothing::around(preconditioner, problem, &tree, depth == 0)
-        } else {
-            Ok(preconditioner)
-        }
+        Ok(match smoother {
+            Some(smoother) => Box::new(Smoothed { smoother, correction: preconditioner }),
+            None => preconditioner,
+        })
     }
 
     /// The end of the chain: a direct solve, as soon as the predicted fill allows.
@@ -84,13 +81,7 @@ impl Kmp {
         setup: &Setup,
         levels: &mut Vec<Level>,
     ) -> Result<Option<Box<dyn Inverse<T>>>> {
-        if matrix.size() <= self.direct_size {
-            return Cholesky::default().factorise(matrix, setup, levels).map(Some);
-        }
-        if matrix.nonzeros() as f64 > WORTH_ANALYSING * allowance {
-            return Ok(None);
-        }
-        factor_within(matrix, (DIRECT_FILL * allowance) as usize, setup, levels)
+        Cholesky::if_affordable(matrix, (self.direct_size, allowance), setup, levels)
     }
 
     /// RPCh or its flexible twin: a few iterations on a level, preconditioned by the chain below.
@@ -108,19 +99,6 @@ impl Kmp {
     }
 }
 
-/// The exact inverse of a level, unless its factor would have more entries than `max_entries`.
-fn factor_within<T: Real>(
-    matrix: &SddMatrix,
-    max_entries: usize,
-    setup: &Setup,
-    levels: &mut Vec<Level>,
-) -> Result<Option<Box<dyn Inverse<T>>>> {
-    match Cholesky::with_max_entries(max_entries).factorise(matrix, setup, levels) {
-        Err(Error::FactorTooLarge { .. }) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
 /// Ends a chain that has stopped shrinking, as it can under a sparsifier that keeps most edges. The
 /// exact factor of such a level may be dense, and then a sampled one stands in.
 fn last_resort<T: Real>(
@@ -129,7 +107,7 @@ fn last_resort<T: Real>(
     setup: &Setup,
     levels: &mut Vec<Level>,
 ) -> Result<Box<dyn Inverse<T>>> {
-    if let Some(exact) = factor_within(matrix, LAST_FILL * matrix.nonzeros(), setup, levels)? {
+    if let Some(exact) = Cholesky::within(LAST_FILL * matrix.nonzeros(), matrix, setup, levels)? {
         return Ok(exact);
     }
     let factor = Eliminated::whole(matrix, Rule::all(Fill::Sampled { copies: 2, seed }), setup)?;
@@ -139,7 +117,3 @@ fn last_resort<T: Real>(
 
 /// The most entries in the exact factor of such a level, for each of its nonzeros.
 const LAST_FILL: usize = 12;
-/// Predicting the fill costs tens of products, so only a level this far within its allowance is tried.
-const WORTH_ANALYSING: f64 = 0.025;
-/// The share of a level's allowance that a direct factor may take.
-const DIRECT_FILL: f64 = 0.2;

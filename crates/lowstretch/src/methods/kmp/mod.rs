@@ -11,10 +11,10 @@ use open::Record;
 
 use crate::driver::{Built, Method, Preparation, Problem};
 use crate::kernel::Real;
-use crate::krylov::{InnerIteration, OuterChebyshev};
+use crate::krylov::{Cg, InnerIteration, Iteration, OuterChebyshev};
 use crate::methods::solver;
 use crate::sparsify::{Incremental, Stratified, TreeSparsifier};
-use crate::tree::{Akpw, Centred, SpanningTree};
+use crate::tree::{Akpw, Paired, SpanningTree};
 use crate::{Error, Result, Setup, Solver};
 
 /// The recursive preconditioning chain of Koutis, Miller and Peng.
@@ -62,8 +62,13 @@ impl Default for Kmp {
     fn default() -> Self {
         Self {
             name: "kmp",
-            tree: Arc::new(Centred::default()),
-            sparsifier: Arc::new(Stratified::default()),
+            tree: Arc::new(Paired::default()),
+            sparsifier: Arc::new(
+                Stratified::default()
+                    .subtree_size(Paired::SUBTREE_SIZE)
+                    .samples_per_subtree(8.0)
+                    .detour_scale(1.0),
+            ),
             reuse_tree: false,
             max_degree: 4,
             uneliminated: 0.1,
@@ -104,7 +109,7 @@ impl Kmp {
         }
     }
 
-    /// The spanning tree. The default is [`Centred`].
+    /// The spanning tree. The default is [`Paired`].
     #[must_use]
     pub fn tree(self, tree: impl SpanningTree + 'static) -> Self {
         Self { tree: Arc::new(tree), ..self }
@@ -227,8 +232,8 @@ solver!(
 
 impl Method for Kmp {
     fn preparation(&self) -> Preparation {
-        // Peeling eliminates degree 3.
-        if self.max_degree >= 3 { Preparation::Peel } else { Preparation::Renumber }
+        // Peeling eliminates degree 4.
+        if self.max_degree >= 4 { Preparation::Peel } else { Preparation::Renumber }
     }
 
     fn single_precision(&self) -> bool {
@@ -241,12 +246,10 @@ impl Method for Kmp {
         let (product, mut record) = (problem.product.clone(), Record::default());
         let chain =
             self.build_top(&Problem { matrix: problem.matrix, product, setup }, &mut record)?;
-        Ok(match chebyshev {
-            true => Built {
-                iteration: Box::new(OuterChebyshev::new(&*problem.product, chain)),
-                levels: record.levels,
-            },
-            false => Built::new(chain, record.levels),
-        })
+        let iteration: Box<dyn Iteration<T>> = match chebyshev {
+            true => Box::new(OuterChebyshev::new(&*problem.product, chain)),
+            false => Box::new(Cg(chain)),
+        };
+        Ok(Built { iteration, levels: record.levels, trees: record.trees })
     }
 }

@@ -4,7 +4,7 @@ use super::Kmp;
 use crate::driver::{Method, Problem, core_of};
 use crate::spectrum::{Lanczos, Spectrum};
 use crate::tree::Forest;
-use crate::{Auto, Error, Level, Result, SddMatrix, Setup, within_memory};
+use crate::{Auto, Error, Graph, Level, Result, SddMatrix, Setup, within_memory};
 
 /// The parts of one level of a [`Kmp`] chain. `tree.stretches` gives the stretch of each edge.
 #[derive(Clone, Debug)]
@@ -33,6 +33,7 @@ impl ChainLevel {
 #[derive(Default)]
 pub(super) struct Record {
     pub(super) levels: Vec<Level>,
+    pub(super) trees: Vec<(Graph, Forest)>,
     /// The parts so far and the nodes of the next level, if they are wanted.
     pub(super) parts: Option<(Vec<ChainLevel>, Vec<u32>)>,
 }
@@ -75,7 +76,7 @@ impl Kmp {
         within_memory(0, || {
             let ((core, nodes), setup) =
                 (core_of(matrix, self.preparation())?, Setup::for_columns(1));
-            let mut record = Record { levels: Vec::new(), parts: Some((Vec::new(), nodes)) };
+            let mut record = Record { parts: Some((Vec::new(), nodes)), ..Record::default() };
             self.build_top(&Problem::<f64>::new(&core, &setup)?, &mut record)?;
             Ok(record.parts.unwrap_or_default().0)
         })?

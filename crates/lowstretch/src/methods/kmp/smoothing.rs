@@ -10,29 +10,30 @@ use crate::driver::Problem;
 use crate::elimination::{Eliminated, Elimination, Rule};
 use crate::graph::Rows;
 use crate::kernel::Real;
-use crate::krylov::{BlockSmoothed, Inverse, Smoothed};
+use crate::krylov::Smoother;
 use crate::ordering::expands;
 use crate::sparsify::CONTRAST;
 use crate::tree::Forest;
 use crate::{Graph, Result, SddMatrix};
 
-pub(super) fn around<T: Real>(
-    correction: Box<dyn Inverse<T>>,
+/// The steps before and after the top level's sparsifier. Lower levels are visited more often, and take one fewer.
+const TOP_STEPS: usize = 3;
+/// Blocks repay their cost where the weights of a row differ by more decades than this.
+const DECADES: f64 = 1.0;
+
+pub(super) fn choose<T: Real>(
     problem: &Problem<T>,
     tree: &Forest,
     is_top: bool,
-) -> Result<Box<dyn Inverse<T>>> {
+) -> Result<Smoother<T>> {
     let (matrix, graph) = (problem.product.clone(), problem.matrix.unsigned_graph());
-    if !(is_top && graph.is_weighted() && expands(graph)) {
-        return Ok(Box::new(Smoothed { matrix, correction }));
+    let smoother = Smoother::new(matrix, if is_top { TOP_STEPS } else { TOP_STEPS - 1 });
+    if !(is_top && problem.matrix.contrast() > DECADES && expands(graph)) {
+        return Ok(smoother);
     }
     let blocks = block_diagonal(problem.matrix, tree)?;
     let elimination = Elimination::new(&blocks, Rule::up_to(2), 0.0, problem.setup)?.0;
-    Ok(Box::new(BlockSmoothed {
-        matrix,
-        blocks: Box::new(Eliminated { elimination, rest: None }),
-        correction,
-    }))
+    Ok(smoother.with_blocks(Box::new(Eliminated { elimination, rest: None })))
 }
 
 /// The diagonal of `matrix`, and the tree without its bottlenecks.

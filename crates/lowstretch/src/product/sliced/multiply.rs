@@ -4,13 +4,15 @@
 
 use std::ops::Range;
 
-use super::{HEIGHT, Shape, Slice, Sliced, WINDOW};
+use super::registers::{Portable, Registers, place};
+use super::{Column, HEIGHT, Shape, Slice, Sliced, WINDOW, Weights};
+use crate::kernel::lanes::{groups, groups_mut, spread};
 use crate::kernel::{
-    GRAIN, LANES, Merge, Real, Stored, keep_rolled, load_row, padded, prefetch, prefetch_once,
-    prefetch_row, simd, sweep, with_width,
+    GRAIN, LANES, Merge, Real, Stored, keep_rolled, padded, prefetch, prefetch_once, prefetch_row,
+    simd, sweep, with_width,
 };
 
-/// How many entries before its use a row of `x` is fetched.
+/// How many entries before its use a far row of `x` is fetched.
 const AHEAD: usize = 128;
 
 impl<T: Real> Sliced<T> {
@@ -18,13 +20,13 @@ impl<T: Real> Sliced<T> {
     /// with its span in the vector and the same span of `out`.
     pub(in crate::product) fn product<S: Stored<T>, R: Merge + Default>(
         &self,
-        x: &[S],
-        width: usize,
+        weights: Weights,
+        (x, width): (&[S], usize),
         out: &mut [T],
         finish: &(impl Fn(Range<usize>, &[T], &mut [T]) -> R + Sync),
     ) -> R {
         let piece = WINDOW * width;
-        let work = (self.columns.len().max(self.weights.len()) + 2 * self.size) * width.min(4);
+        let work = (self.nonzeros + 2 * self.size) * width.min(4);
         let grain = (4 * GRAIN * self.windows.len() / (work + 1)).max(1) * piece;
         sweep(0..padded(self.size) * width, grain, out, &|span, out: &mut [T]| {
             #[repr(align(64))]
@@ -39,191 +41,237 @@ impl<T: Real> Sliced<T> {
             };
             let pieces = span.step_by(piece).zip(out.chunks_mut(piece));
             pieces.fold(R::default(), |result, (start, out)| {
-                let sums = &mut sums[..out.len()];
-                self.window(start / piece, x, width, sums);
-                result.merge(finish(start..start + sums.len(), sums, out))
+                self.window(start / piece, weights, (x, width), sums);
+                result.merge(finish(start..start + out.len(), &sums[..out.len()], out))
             })
         })
     }
 
+    /// Sets `sums` to the product's rows in one window, with their padding.
     #[inline(never)]
-    fn window<S: Stored<T>>(&self, index: usize, x: &[S], width: usize, sums: &mut [T]) {
+    fn window<S: Stored<T>>(
+        &self,
+        index: usize,
+        weights: Weights,
+        (x, width): (&[S], usize),
+        sums: &mut [T],
+    ) {
+        let (window, start) = (&self.windows[index], index * WINDOW);
+        let rows = WINDOW.min(self.size - start);
+        if let Some(next) = self.windows.get(index + 1) {
+            (0..next.slices.len()).step_by(4).for_each(|slice| prefetch(&next.slices, slice));
+        }
         with_width!(width, W => {
-            let (x, sums) = (x.as_chunks::<W>().0, sums.as_chunks_mut::<W>().0);
-            if self.weights.is_empty() {
-                simd!(self.window_of::<S, W, false>(index, x, sums))
-            } else {
-                simd!(self.window_of::<S, W, true>(index, x, sums))
+            let all = sums.as_chunks_mut::<W>().0.first_chunk_mut().expect("a whole window");
+            Product::<T, S, W> { matrix: self, index, weights, x: x.as_chunks().0 }.run(all);
+            sums[rows * W..padded(rows) * W].fill(T::zero());
+            if window.is_grounded {
+                let (own, surplus) = (groups(&x[start * W..]), &self.surplus[start..]);
+                let sums = groups_mut(&mut sums[..padded(rows) * W]);
+                simd!(for (group, (sums, own)) in sums.iter_mut().zip(own).enumerate() {
+                    let (mut new, own, surplus) = (*sums, *own, spread::<T, W>(surplus, group));
+                    for l in 0..LANES {
+                        new[l] += surplus[l] * own[l].load();
+                    }
+                    *sums = new;
+                    keep_rolled();
+                })
             }
         })
     }
+}
+
+/// The sums of weighted differences in one window.
+#[derive(Clone, Copy)]
+struct Product<'a, T: Real, S, const W: usize> {
+    matrix: &'a Sliced<T>,
+    index: usize,
+    weights: Weights,
+    x: &'a [[S; W]],
+}
+
+impl<T: Real, S: Stored<T>, const W: usize> Product<'_, T, S, W> {
+    fn run(self, sums: &mut [[T; W]; WINDOW]) {
+        #[cfg(target_arch = "x86_64")]
+        if const { size_of::<T>() == 4 } {
+            return match pulp::x86::V3::try_new() {
+                Some(avx2) => avx2.vectorize(crate::kernel::only_once(
+                    #[inline(always)]
+                    || self.with(avx2, sums),
+                )),
+                None => self.with(Portable, sums),
+            };
+        }
+        simd!(self.with(Portable, sums))
+    }
 
     #[inline(always)]
-    fn window_of<S: Stored<T>, const W: usize, const WEIGHTED: bool>(
-        &self,
-        index: usize,
-        x: &[[S; W]],
-        sums: &mut [[T; W]],
-    ) {
-        assert!(x.len() >= self.size);
-        let window = &self.windows[index];
-        let own = &x[index * WINDOW..][..sums.len()];
-        if self.surplus.is_empty() {
-            sums.fill([T::zero(); W]);
-        } else {
-            for ((sum, own), &surplus) in
-                sums.iter_mut().zip(own).zip(&self.surplus[index * WINDOW..])
-            {
-                let mut scaled: [T; W] = load_row(*own);
-                for c in 0..W {
-                    scaled[c] = surplus * scaled[c];
-                }
-                *sum = scaled;
-                if W > 1 {
-                    keep_rolled();
-                }
-            }
+    fn with<I: Registers<T>>(self, simd: I, sums: &mut [[T; W]; WINDOW]) {
+        match (self.matrix.windows[self.index].base.is_some(), self.matrix.high.is_empty()) {
+            (true, true) => self.slices::<I, u16, false>(simd, sums),
+            (true, false) => self.slices::<I, u16, true>(simd, sums),
+            (false, true) => self.slices::<I, u32, false>(simd, sums),
+            (false, false) => self.slices::<I, u32, true>(simd, sums),
         }
-        let mut columns = &self.columns[window.first_column..];
-        let mut weights =
-            if WEIGHTED { &self.weights.as_chunks().0[window.first_step..] } else { &[] };
+    }
+
+    #[inline(always)]
+    fn slices<I: Registers<T>, C: Column, const WEIGHTED: bool>(
+        self,
+        simd: I,
+        sums: &mut [[T; W]; WINDOW],
+    ) {
+        let Self { matrix, index, weights, x } = self;
+        assert!(x.len() >= matrix.size);
+        let window = &matrix.windows[index];
+        let (own, x) = (&x[index * WINDOW..], &x[window.base.unwrap_or(0)..]);
+        let mut columns: &[C] = bytemuck::cast_slice(&matrix.columns[window.first_word..]);
+        let mut high = matrix.high.as_chunks().0.get(window.first_step..).unwrap_or_default();
+        let low = if weights == Weights::Exact { matrix.low.as_chunks().0 } else { &[] };
+        let mut low = low.get(window.first_step..).unwrap_or_default();
         for slice in &window.slices {
-            let ahead = columns.get(AHEAD..).unwrap_or_default();
-            let (stored, values);
-            (stored, columns) = columns.split_at(slice.stored_columns());
-            (values, weights) = weights.split_at(if WEIGHTED { slice.steps as usize } else { 0 });
-            let entries = Entries::<T, WEIGHTED> { slice, columns: stored, weights: values };
-            if W == 1 {
-                entries.add_to_column(
-                    x.as_flattened(),
-                    own.as_flattened(),
-                    sums.as_flattened_mut(),
-                );
-            } else {
-                entries.add_to_block(x, own, sums, ahead);
+            let (steps, later) = (slice.steps as usize, columns.get(AHEAD..).unwrap_or_default());
+            let entries = Entries::<T, S, C, W, WEIGHTED> {
+                slice,
+                columns: take(&mut columns, slice.stored_columns()),
+                high: take(&mut high, if WEIGHTED { steps } else { 0 }),
+                low: low.split_off(..steps).unwrap_or_default(),
+                later,
+                own,
+                x,
+            };
+            if slice.shape == Shape::Long {
+                sums[usize::from(slice.rows[0])] = [T::zero(); W];
             }
+            entries.sum::<I, 0>(simd, sums);
+            entries.sum::<I, 4>(simd, sums);
+            entries.sum::<I, 8>(simd, sums);
+            entries.sum::<I, 12>(simd, sums);
         }
     }
 }
 
-/// The entries of one slice. Whoever multiplies by them has checked that `x` has all its rows.
-struct Entries<'a, T, const WEIGHTED: bool> {
-    slice: &'a Slice,
-    columns: &'a [u32],
-    weights: &'a [[T; HEIGHT]],
-}
-
-impl<T: Real, const WEIGHTED: bool> Entries<'_, T, WEIGHTED> {
-    #[inline(always)]
-    fn weights(&self, step: usize) -> [T; HEIGHT] {
-        if WEIGHTED {
-            prefetch(self.weights, step + 2 * AHEAD / HEIGHT);
-            self.weights[step]
-        } else {
-            [T::one(); HEIGHT]
-        }
-    }
-
-    #[inline(always)]
-    fn gather<V: Copy>(x: &[V], column: u32) -> V {
-        // SAFETY: `fill` stores only columns below `size`, and `window_of` saw that many rows in `x`.
-        unsafe { *x.get_unchecked(column as usize) }
-    }
-
-    /// For one column, the eight rows are the lanes of a register.
-    #[inline(always)]
-    fn add_to_column<S: Stored<T>>(&self, x: &[S], own: &[S], sums: &mut [T]) {
-        let (rows, mut total) = (self.slice.rows.map(usize::from), [T::zero(); HEIGHT]);
-        if self.slice.shape == Shape::Band {
-            let own: [T; HEIGHT] = load_row(run(own, rows[0]));
-            total = run(sums, rows[0]);
-            for (step, &column) in self.columns.iter().enumerate() {
-                let weights = self.weights(step);
-                let other: [T; HEIGHT] = load_row(run(x, column as usize));
-                for l in 0..HEIGHT {
-                    total[l] += weights[l] * (own[l] - other[l]);
-                }
-                keep_rolled();
-            }
-            return sums[rows[0]..rows[0] + HEIGHT].copy_from_slice(&total);
-        }
-        let mut values = [T::zero(); HEIGHT];
-        for l in 0..HEIGHT {
-            values[l] = own[rows[l]].load();
-        }
-        for (step, columns) in self.columns.as_chunks::<HEIGHT>().0.iter().enumerate() {
-            // The entries stream past once, and must not evict `x`.
-            prefetch_once(self.columns, step * HEIGHT + 256);
-            let weights = self.weights(step);
-            for l in 0..HEIGHT {
-                total[l] += weights[l] * (values[l] - Self::gather(x, columns[l]).load());
-            }
-            keep_rolled();
-        }
-        if self.slice.shape == Shape::Long {
-            return sums[rows[0]] += total.into_iter().fold(T::zero(), T::add);
-        }
-        for l in 0..HEIGHT {
-            sums[rows[l]] += total[l];
-        }
-    }
-
-    /// For a block, the columns are the lanes, and four rows advance together so that their sums do
-    /// not wait for each other. The rows of `x` that the entries `ahead` need are fetched meanwhile.
-    #[inline(always)]
-    fn add_to_block<S: Stored<T>, const W: usize>(
-        &self,
-        x: &[[S; W]],
-        own: &[[S; W]],
-        sums: &mut [[T; W]],
-        ahead: &[u32],
-    ) {
-        const ROWS: usize = 4;
-        let band = self.slice.shape == Shape::Band;
-        let mut ahead = if band { &[] } else { ahead.as_chunks::<ROWS>().0 }.iter();
-        for (half, rows) in self.slice.rows.as_chunks::<ROWS>().0.iter().enumerate() {
-            let (mut values, mut totals) = ([[T::zero(); W]; ROWS], [[T::zero(); W]; ROWS]);
-            for l in 0..ROWS {
-                values[l] = load_row(own[usize::from(rows[l])]);
-            }
-            for step in 0..self.slice.steps as usize {
-                let columns: [u32; ROWS] = if band {
-                    let first = self.columns[step] + (half * ROWS) as u32;
-                    [first, first + 1, first + 2, first + 3]
-                } else {
-                    self.columns.as_chunks().0[2 * step + half]
-                };
-                if let Some(later) = ahead.next() {
-                    for l in 0..ROWS {
-                        prefetch_row(x, later[l] as usize);
-                    }
-                }
-                let weights: [T; ROWS] = self.weights(step).as_chunks().0[half];
-                // Written out, or the rows would be kept in memory and not in registers.
-                macro_rules! add {
-                    ($($l:literal)*) => {$(
-                        let other: [T; W] = load_row(Self::gather(x, columns[$l]));
-                        for c in 0..W {
-                            totals[$l][c] += weights[$l] * (values[$l][c] - other[c]);
-                        }
-                    )*};
-                }
-                add!(0 1 2 3);
-                keep_rolled();
-            }
-            for l in 0..ROWS {
-                let mut sum = sums[usize::from(rows[l])];
-                for c in 0..W {
-                    sum[c] += totals[l][c];
-                }
-                sums[usize::from(rows[l])] = sum;
-            }
-        }
-    }
-}
-
-/// The values of a slice's worth of consecutive rows.
 #[inline(always)]
-fn run<V: Copy>(values: &[V], first: usize) -> [V; HEIGHT] {
-    values[first..first + HEIGHT].as_chunks().0[0]
+fn take<'a, V>(values: &mut &'a [V], len: usize) -> &'a [V] {
+    values.split_off(..len).expect("every slice has its entries")
+}
+
+/// Runs `$body` for each of the four registers from `FIRST` on that `W` columns fill. A loop would keep
+/// them in memory.
+macro_rules! each_register {
+    ($k:ident, $r:ident => $body:expr) => {
+        each_register!($k, $r => $body, 0 1 2 3)
+    };
+    ($k:ident, $r:ident => $body:expr, $($constant:literal)*) => {$(
+        if const { FIRST + $constant < W } {
+            let ($k, $r): (usize, usize) = ($constant, FIRST + $constant);
+            $body;
+        }
+    )*};
+}
+
+/// The entries of one slice.
+struct Entries<'a, T: Real, S, C, const W: usize, const WEIGHTED: bool> {
+    slice: &'a Slice,
+    columns: &'a [C],
+    high: &'a [[T::Short; HEIGHT]],
+    /// Empty if the weights are to be rounded.
+    low: &'a [[T::Short; HEIGHT]],
+    /// Columns whose rows of `x` are fetched meanwhile, if they are far.
+    later: &'a [C],
+    /// The vector from the window's first row on, and from its base on.
+    own: &'a [[S; W]],
+    x: &'a [[S; W]],
+}
+
+impl<T: Real, S: Stored<T>, C: Column, const W: usize, const WEIGHTED: bool>
+    Entries<'_, T, S, C, W, WEIGHTED>
+{
+    /// Four registers advance together, so that their sums do not wait for each other.
+    #[inline(always)]
+    fn sum<I: Registers<T>, const FIRST: usize>(&self, simd: I, sums: &mut [[T; W]; WINDOW]) {
+        if const { FIRST >= W } {
+            return;
+        }
+        let (rows, steps) = (&self.slice.rows, self.slice.steps as usize);
+        let mut totals = [simd.load(&[T::zero(); HEIGHT]); 4];
+        let mut own = totals;
+        if self.slice.shape == Shape::Band {
+            each_register!(k, r => own[k] = consecutive(simd, r, self.own, rows[0].into()));
+            for (step, column) in self.columns[..steps].iter().enumerate() {
+                each_register!(k, r => {
+                    let other = consecutive(simd, r, self.x, column.index());
+                    totals[k] = simd.add(totals[k], self.weights(simd, r, step), [own[k], other]);
+                });
+                keep_rolled();
+            }
+            if W == 1 {
+                let sums = &mut sums.as_flattened_mut()[rows[0].into()..][..HEIGHT];
+                return sums.copy_from_slice(&simd.lanes(totals[0]));
+            }
+        } else {
+            each_register!(k, r => own[k] = simd.rows(r, |l| row(self.own, rows[l].into())));
+            for (step, columns) in self.columns.as_chunks::<HEIGHT>().0[..steps].iter().enumerate()
+            {
+                if C::IS_FAR && W == 1 {
+                    // The entries stream past once, and must not evict `x`.
+                    prefetch_once(self.columns, step * HEIGHT + 2 * AHEAD);
+                } else if C::IS_FAR
+                    && let Some(later) = self.later.as_chunks::<HEIGHT>().0.get(step)
+                {
+                    let later = &later[FIRST * HEIGHT / W..][..4 * HEIGHT / W.max(4)];
+                    later.iter().for_each(|column| prefetch_row(self.x, column.index()));
+                }
+                each_register!(k, r => {
+                    let other = simd.rows(r, |l| row(self.x, columns[l].index()));
+                    totals[k] = simd.add(totals[k], self.weights(simd, r, step), [own[k], other]);
+                });
+                keep_rolled();
+            }
+        }
+        each_register!(k, r => {
+            let (lanes, run) = (simd.lanes(totals[k]), W.min(HEIGHT));
+            for lane in 0..HEIGHT / run {
+                let ((l, column), values) = (place::<W>(r, lane * run), &lanes[lane * run..][..run]);
+                let sums = &mut sums[usize::from(rows[l])][column..][..run];
+                match self.slice.shape {
+                    Shape::Long => (0..run).for_each(|c| sums[c] += values[c]),
+                    _ => sums.copy_from_slice(values),
+                }
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn weights<I: Registers<T>>(&self, simd: I, r: usize, step: usize) -> I::Register {
+        if !WEIGHTED {
+            return simd.load(&[T::one(); HEIGHT]);
+        }
+        if r == 0 {
+            prefetch(self.high, step + AHEAD / 2);
+        }
+        simd.weights::<W>(r, (&self.high[step], self.low.get(step)))
+    }
+}
+
+/// `index` is a row or a column that a slice stores.
+#[inline(always)]
+fn row<V>(x: &[V], index: usize) -> &V {
+    // SAFETY: `Window::at` saw that those lie within the matrix, and `slices` that `x` has all its rows.
+    unsafe { x.get_unchecked(index) }
+}
+
+/// Register `r` of the eight rows from `first` on.
+#[inline(always)]
+fn consecutive<T: Real, S: Stored<T>, I: Registers<T>, const W: usize>(
+    simd: I,
+    r: usize,
+    x: &[[S; W]],
+    first: usize,
+) -> I::Register {
+    let rows = &x[first..first + HEIGHT];
+    match W {
+        1 => simd.load(&rows.as_flattened().as_chunks().0[0]),
+        _ => simd.rows(r, |l| &rows[l]),
+    }
 }

@@ -3,16 +3,20 @@
 //! [`lowstretch::refinement`] has the argument. One rough solve bounds the expected length `h` of each
 //! node's walk, and that bound turns the tolerance on the error into one on the scaled residual.
 
+mod shared;
+mod zones;
+
 use std::ops::Range;
 
 use lowstretch::refinement::{self, Equations, Goal, magnitude};
-use lowstretch::{Block, Outcome, Prepared, Status, Stop};
+use lowstretch::{Block, Outcome, Prepared, Solver, Status, Stop};
 use rayon::prelude::*;
 
 use crate::control::Control;
 use crate::residual::{self, Unknown};
-use crate::team::{self, Dealing, Summary, Turn};
-use crate::walk::{Walk, clear};
+use crate::sink::{Tallied, Tally};
+use crate::team::{self, Dealing, Turn};
+use crate::walk::{Layout, Walk, clear};
 use crate::{Affinity, Columns, Error, Progress, Report, Result, Seeds, Sink, Team, Top};
 
 /// The scaled residual to which `h` is solved. It loosens the error bound by about that share.
@@ -21,6 +25,7 @@ const ROUGHLY: f64 = 0.1;
 /// The system of one set of seeds, prepared for any number of passes over its columns.
 pub(crate) struct System<'a> {
     pub(crate) walk: Walk<'a>,
+    solver: &'a dyn Solver,
     /// Absent if no node is free.
     prepared: Option<Box<dyn Prepared>>,
     /// The most by which rounding can falsify the scaled residual of values up to 1.
@@ -38,7 +43,7 @@ pub(crate) struct System<'a> {
 impl<'a> System<'a> {
     /// Prepares the solver and bounds the walks. `report` is continued.
     pub(crate) fn new(
-        settings: &Affinity<'a>,
+        settings: &'a Affinity,
         seeds: &'a Seeds,
         tolerance: f64,
         report: Report,
@@ -49,7 +54,7 @@ impl<'a> System<'a> {
     /// The same for a walk on any graph.
     pub(crate) fn on(
         walk: Walk<'a>,
-        settings: &Affinity,
+        settings: &'a Affinity,
         tolerance: f64,
         mut report: Report,
     ) -> Result<Self> {
@@ -69,6 +74,7 @@ impl<'a> System<'a> {
         let (solved, iterations) = (0, 0);
         let mut system = Self {
             walk,
+            solver: &*settings.solver,
             prepared,
             rounding,
             tolerance,
@@ -80,6 +86,15 @@ impl<'a> System<'a> {
         };
         system.report.walk_length = system.bound_walks()?;
         Ok(system)
+    }
+
+    /// The system on some of the free nodes, with zero at the others. Its walks are no longer than this one's.
+    fn within(&self, nodes: Vec<u32>, columns: usize) -> Result<Self> {
+        let (walk, setup) = (self.walk.within(nodes), self.control.setup(columns, self.progress()));
+        let prepared = Some(self.solver.prepare_with(&walk.matrix()?, &setup)?);
+        let Report { walk_length, passes, .. } = self.report;
+        let report = Report { walk_length, passes, ..Report::default() };
+        Ok(Self { walk, prepared, report, control: self.control.clone(), ..*self })
     }
 
     /// If `M y = d - r` with `|r| <= rho d` and `rho < 1`, then `h <= y / (1 - rho)`.
@@ -113,9 +128,21 @@ impl<'a> System<'a> {
         &mut self,
         team: Option<&dyn Team>,
         start: Option<&Top>,
-        summary: &mut (impl Sink<Error = Error> + Summary),
+        summary: &mut impl Tally,
     ) -> Result<()> {
-        self.deal(team.map_or(Dealing::Alone, Dealing::Kept), start.map(scatter), summary)?;
+        if self.walk.communities > shared::MANY {
+            self.share_columns(
+                team.map_or((0, 1), |team| (team.rank(), team.size())),
+                start,
+                summary,
+            )?;
+        } else {
+            self.deal(
+                team.map_or(Dealing::Alone, Dealing::Kept),
+                start.map(scatter),
+                &mut Tallied(summary),
+            )?;
+        }
         team::pool(team, summary);
         Ok(())
     }
@@ -135,8 +162,7 @@ impl<'a> System<'a> {
         start: Option<impl Fn(usize, usize, &mut [f64]) + Sync>,
         sink: &mut S,
     ) -> std::result::Result<(), S::Error> {
-        // Storing an affinity rounds it, which takes its share of the tolerance.
-        let target = (self.tolerance - f64::EPSILON) / self.report.walk_length.max(1.0);
+        let target = self.target(1.0);
         let [mut b, mut x] = self.blocks(0);
         for first in (0..self.walk.communities).step_by(Columns::MAX_WIDTH) {
             let communities = first..self.walk.communities.min(first + Columns::MAX_WIDTH);
@@ -160,7 +186,7 @@ impl<'a> System<'a> {
                     true => self.solve_all_but_last(&mut x, target)?,
                     false => self.solve_for(communities.clone(), &mut b, &mut x, target)?,
                 };
-                self.record(rho);
+                self.record(rho, 0.0);
             }
 
             self.solved = communities.end;
@@ -182,8 +208,9 @@ impl<'a> System<'a> {
         x: &mut Block,
         target: f64,
     ) -> Result<f64> {
-        self.walk.right_hand_side(&communities, b);
-        self.solve(&Unknown::Affinities(communities), b, x, target)
+        let layout = Layout::Range(communities);
+        self.walk.right_hand_side(&layout, b);
+        self.solve(&Unknown::Affinities(layout), b, x, target)
     }
 
     /// The last affinity is what the others leave of 1. Its error is the sum of theirs and of the
@@ -207,9 +234,21 @@ impl<'a> System<'a> {
         [(); 2].map(|()| Block::zeros(self.walk.free.len(), width))
     }
 
-    fn record(&mut self, rho: f64) {
+    /// The scaled residual at which the error is this share of the tolerance.
+    fn target(&self, share: f64) -> f64 {
+        // Storing an affinity rounds it, which takes its part.
+        (share * self.tolerance - f64::EPSILON) / self.report.walk_length.max(1.0)
+    }
+
+    /// The error that the scaled residual `rho` can leave.
+    fn error(&self, rho: f64) -> f64 {
+        self.report.walk_length * rho + f64::EPSILON
+    }
+
+    /// Notes a solve's scaled residual, and any further error.
+    fn record(&mut self, rho: f64, further: f64) {
         // Affinities are clamped to [0, 1], so 1 is a bound even where the product is not a number.
-        let error = (self.report.walk_length * rho + f64::EPSILON).min(1.0);
+        let error = (self.error(rho) + further).min(1.0);
         self.report.error_bound = self.report.error_bound.max(error);
         self.report.residual = self.report.residual.max(rho);
         self.report.iterations = self.report.iterations.max(self.iterations);
@@ -263,7 +302,7 @@ impl<'a> System<'a> {
 /// The equations of one block.
 struct Refined<'a, 'b> {
     system: &'a mut System<'b>,
-    unknown: &'a Unknown,
+    unknown: &'a Unknown<'a>,
 }
 
 impl Equations for Refined<'_, '_> {

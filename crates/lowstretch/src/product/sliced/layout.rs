@@ -1,0 +1,227 @@
+//! From compressed rows to slices.
+#![allow(clippy::needless_range_loop, reason = "loops over lanes become single instructions")]
+
+use std::hint::select_unpredictable;
+
+use rayon::prelude::*;
+
+use super::{Column, HEIGHT, Shape, Slice, Sliced, WINDOW, Weights, Window};
+use crate::SddMatrix;
+use crate::graph::Rows;
+use crate::kernel::lanes::by_row;
+use crate::kernel::{Buffer, Real, keep_rolled, padded, simd, zeros};
+
+/// A longer row gets a slice to itself, or its neighbours in the slice would be mostly padding.
+const LONG_ROW: usize = 48;
+
+impl<T: Real> Sliced<T> {
+    /// The layout for products with these `weights`, or with rounded ones.
+    pub(crate) fn new(matrix: &SddMatrix, weights: Weights) -> Self {
+        let size = matrix.size();
+        let starts = (0..size).into_par_iter().step_by(WINDOW).with_min_len(8);
+        let mut windows: Vec<_> = starts.map(|start| simd!(Window::at(matrix, start))).collect();
+        // Until here, each window holds its own counts in place of the running totals.
+        let (mut words, mut steps) = (0, 0);
+        for window in &mut windows {
+            words += std::mem::replace(&mut window.first_word, words);
+            steps += std::mem::replace(&mut window.first_step, steps);
+        }
+        let entries = if matrix.rows().weights.is_some() { steps * HEIGHT } else { 0 };
+        let is_split = weights == Weights::Exact && size_of::<T::Short>() < size_of::<T>();
+        let (mut columns, mut inverse_diagonal) = (zeros(words), zeros(padded(size)));
+        let (mut high, mut low) =
+            (Buffer::zeros(entries), Buffer::zeros(if is_split { entries } else { 0 }));
+        let parts = Parts::<T> {
+            columns: &mut columns,
+            high: high.as_chunks_mut().0,
+            low: low.as_chunks_mut().0,
+            inverse_diagonal: &mut inverse_diagonal,
+        };
+        parts.fill(matrix, &windows, 0);
+
+        let is_grounded = windows.iter().any(|window| window.is_grounded);
+        let surplus = if is_grounded { by_row(size, |i| matrix.surplus()[i]) } else { Vec::new() };
+        let nonzeros = matrix.nonzeros();
+        Self { size, nonzeros, windows, columns, high, low, surplus, inverse_diagonal }
+    }
+}
+
+impl Window {
+    #[inline(always)]
+    fn at(matrix: &SddMatrix, start: usize) -> Self {
+        let (rows, end) = (matrix.rows(), matrix.size().min(start + WINDOW));
+        let (mut least, mut most) = (start as u32, end as u32 - 1);
+        for &column in &rows.columns[rows.offsets[start]..rows.offsets[end]] {
+            (least, most) = (least.min(column), most.max(column));
+        }
+        assert!((most as usize) < matrix.size(), "the unchecked gather relies on this");
+        let base = (most - least <= u16::MAX.into()).then_some(least as usize);
+        let slices = slices_of(rows, start);
+        let columns: usize = slices.iter().map(Slice::stored_columns).sum();
+        Self {
+            base,
+            is_grounded: matrix.surplus()[start..end]
+                .iter()
+                .fold(false, |any, &s| any | (s != 0.0)),
+            first_word: if base.is_some() { columns.div_ceil(2) } else { columns },
+            first_step: slices.iter().map(|slice| slice.steps as usize).sum(),
+            slices,
+        }
+    }
+}
+
+/// Groups the rows of the window at `start` into slices.
+#[inline(always)]
+fn slices_of(rows: &Rows, start: usize) -> Vec<Slice> {
+    let offsets = &rows.offsets[start..=rows.len().min(start + WINDOW)];
+    let (count, length) = (offsets.len() - 1, |row: usize| offsets[row + 1] - offsets[row]);
+    let mut slices = Vec::with_capacity(WINDOW / HEIGHT + 1);
+    let mut by_length = [0usize; LONG_ROW + 2];
+    let mut short = [0u8; WINDOW];
+    let (mut row, mut shorts) = (0, 0);
+    while row < count {
+        let steps = length(row);
+        let is_band = |ends: &[usize]| {
+            let columns = &rows.columns[ends[0]..ends[HEIGHT]];
+            (1..=HEIGHT).fold(true, |all, l| all & (ends[l] == ends[0] + l * steps))
+                && columns
+                    .iter()
+                    .zip(&columns[steps..])
+                    .fold(true, |all, (a, b)| all & (a + 1 == *b))
+        };
+        if offsets.get(row..=row + HEIGHT).is_some_and(is_band) {
+            let rows = std::array::from_fn(|l| (row + l) as u8);
+            slices.push(Slice { rows, steps: steps as u32, shape: Shape::Band });
+            row += HEIGHT;
+            continue;
+        }
+        if steps > LONG_ROW {
+            let steps = steps.div_ceil(HEIGHT) as u32;
+            slices.push(Slice { rows: [row as u8; HEIGHT], steps, shape: Shape::Long });
+        } else {
+            by_length[LONG_ROW - steps + 1] += 1;
+            short[shorts] = row as u8;
+            shorts += 1;
+        }
+        row += 1;
+    }
+    for rank in 1..by_length.len() {
+        by_length[rank] += by_length[rank - 1];
+    }
+    let mut sorted = [0u8; WINDOW];
+    for &row in &short[..shorts] {
+        let cursor = &mut by_length[LONG_ROW - length(row.into())];
+        sorted[*cursor] = row;
+        *cursor += 1;
+    }
+    for group in sorted[..shorts].chunks(HEIGHT) {
+        let rows = std::array::from_fn(|l| group[l.min(group.len() - 1)]);
+        slices.push(Slice { rows, steps: length(group[0].into()) as u32, shape: Shape::Mixed });
+    }
+    slices
+}
+
+/// The shares of the arrays that belong to some consecutive windows.
+struct Parts<'a, T: Real> {
+    columns: &'a mut [u32],
+    high: &'a mut [[T::Short; HEIGHT]],
+    low: &'a mut [[T::Short; HEIGHT]],
+    inverse_diagonal: &'a mut [T],
+}
+
+impl<T: Real> Parts<'_, T> {
+    /// Writes the entries of `windows`, the first of which begins at the row `start`.
+    fn fill(mut self, matrix: &SddMatrix, windows: &[Window], start: usize) {
+        if windows.len() > 1 {
+            let (early, late) = windows.split_at(windows.len() / 2);
+            let steps = late[0].first_step - early[0].first_step;
+            let front = Parts::<T> {
+                columns: take(&mut self.columns, late[0].first_word - early[0].first_word),
+                high: take(&mut self.high, steps),
+                low: take(&mut self.low, steps),
+                inverse_diagonal: take(&mut self.inverse_diagonal, early.len() * WINDOW),
+            };
+            crate::kernel::join(
+                steps * HEIGHT,
+                || front.fill(matrix, early, start),
+                || self.fill(matrix, late, start + early.len() * WINDOW),
+            );
+        } else if let [window] = windows {
+            match window.base {
+                Some(_) => simd!(self.fill_window::<u16>(matrix, window, start)),
+                None => simd!(self.fill_window::<u32>(matrix, window, start)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fill_window<C: Column>(mut self, matrix: &SddMatrix, window: &Window, start: usize) {
+        let (rows, base) = (matrix.rows(), window.base.unwrap_or(0) as u32);
+        let mut columns: &mut [C] = bytemuck::cast_slice_mut(self.columns);
+        for slice in &window.slices {
+            // Each lane reads the entries from `next` to `ends`. Past its end it reads the slice's first.
+            let (mut own, mut next, mut ends) = ([0; HEIGHT], [0; HEIGHT], [0; HEIGHT]);
+            let stride = if slice.shape == Shape::Long { HEIGHT } else { 1 };
+            for l in 0..HEIGHT {
+                own[l] = start + usize::from(slice.rows[l]);
+                (next[l], ends[l]) = (rows.offsets[own[l]] + l % stride, rows.offsets[own[l] + 1]);
+            }
+            let entry = |step: usize, l: usize| {
+                let at = next[l] + step * stride;
+                (at < ends[l], select_unpredictable(at < ends[l], at, next[0]))
+            };
+
+            let stored = take(&mut columns, slice.stored_columns());
+            if slice.shape == Shape::Band {
+                let source = &rows.columns[next[0]..ends[0]];
+                stored.iter_mut().zip(source).for_each(|(to, from)| *to = C::of(from - base));
+            } else {
+                for (step, stored) in stored.as_chunks_mut::<HEIGHT>().0.iter_mut().enumerate() {
+                    for l in 0..HEIGHT {
+                        let (exists, at) = entry(step, l);
+                        let column = select_unpredictable(exists, rows.columns[at], own[l] as u32);
+                        stored[l] = C::of(column - base);
+                    }
+                    keep_rolled();
+                }
+            }
+
+            let mut degrees = [0.0; HEIGHT];
+            if let Some(weights) = &rows.weights {
+                let low = take(&mut self.low, slice.steps as usize);
+                for (step, high) in
+                    take(&mut self.high, slice.steps as usize).iter_mut().enumerate()
+                {
+                    let (mut bits, mut rest) = ([0; HEIGHT], *high);
+                    for l in 0..HEIGHT {
+                        let (exists, at) = entry(step, l);
+                        bits[l] = select_unpredictable(exists, weights[at].to_bits(), 0);
+                    }
+                    for l in 0..HEIGHT {
+                        degrees[l] += f64::from_bits(bits[l]);
+                        (high[l], rest[l]) = T::of(f64::from_bits(bits[l])).split();
+                    }
+                    if let Some(low) = low.get_mut(step) {
+                        *low = rest;
+                    }
+                    keep_rolled();
+                }
+                if slice.shape == Shape::Long {
+                    degrees = [degrees.iter().sum(); HEIGHT];
+                }
+            } else {
+                degrees = own.map(|row| rows.span(row).len() as f64);
+            }
+            (0..HEIGHT).for_each(|l| degrees[l] += matrix.surplus()[own[l]]);
+            let inverses =
+                degrees.map(|diagonal| if diagonal > 0.0 { diagonal.recip() } else { 0.0 });
+            (0..HEIGHT).for_each(|l| self.inverse_diagonal[own[l] - start] = T::of(inverses[l]));
+        }
+    }
+}
+
+/// Splits off the first `len` values, or all if there are fewer.
+#[inline(always)]
+fn take<'a, V>(values: &mut &'a mut [V], len: usize) -> &'a mut [V] {
+    values.split_off_mut(..len.min(values.len())).unwrap_or_default()
+}
