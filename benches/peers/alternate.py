@@ -68,7 +68,11 @@ def run_here(options: argparse.Namespace) -> None:
         if len(marks) == 1:
             marks.append(counters())
 
-    x = case.compute(options.solver, callback=mark_first) if case.calls_back else case.compute(options.solver)
+    x = (
+        case.compute(options.solver, callback=mark_first)
+        if case.calls_back
+        else case.compute(options.solver)
+    )
     mark_first()
     marks.append(counters())
     if not case.accurate(x):
@@ -100,7 +104,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="+", type=compare.workloads, help="as for compare.py")
     parser.add_argument("--against", default=RELEASE, help="a commit; by default the release")
-    parser.add_argument("--builds", nargs=2, type=Path, help="two folders of packages: the old, the new")
+    parser.add_argument(
+        "--builds", nargs=2, type=Path, help="two folders of packages: the old, the new"
+    )
     parser.add_argument("--solver", default="auto")
     parser.add_argument("--scale", type=float, default=1.0, help="1 is about a million nodes")
     parser.add_argument("--turns", type=int, default=7)
@@ -110,7 +116,10 @@ def main() -> None:
     if options.only:
         return run_here(options)
     commit = ["git", "rev-parse", options.against]
-    builds = options.builds or [build(subprocess.check_output(commit, cwd=ROOT, text=True).strip()), build(None)]
+    builds = options.builds or [
+        build(subprocess.check_output(commit, cwd=ROOT, text=True).strip()),
+        build(None),
+    ]
     speed, medians, phase_rows = bytes_per_second(), [], []
     print("| Workload | Release | Tree | Ratio | Quartiles |\n|---|--:|--:|--:|--:|")
     for name in (name for group in options.names for name in group):
@@ -124,12 +133,22 @@ def main() -> None:
         old, new = np.median(times, axis=0)
         low, ratio, high = np.percentile(times[:, 0] / times[:, 1], [25, 50, 75])
         medians.append(ratio)
-        print(f"| `{name}` | {old:.2f} | {new:.2f} | {ratio:.2f} | {low:.2f} to {high:.2f} |", flush=True)
-        phases = (f"{s:.2f} | {faults:,.0f} | {fresh / 1e6:.0f}" for s, faults, fresh in np.median(counts[:, 1], axis=0))
-        phase_rows.append(f"| `{name}` | {' | '.join(phases)} | {new * speed / (12 * nonzeros):.0f} |")
+        print(
+            f"| `{name}` | {old:.2f} | {new:.2f} | {ratio:.2f} | {low:.2f} to {high:.2f} |",
+            flush=True,
+        )
+        phases = (
+            f"{s:.2f} | {faults:,.0f} | {fresh / 1e6:.0f}"
+            for s, faults, fresh in np.median(counts[:, 1], axis=0)
+        )
+        phase_rows.append(
+            f"| `{name}` | {' | '.join(phases)} | {new * speed / (12 * nonzeros):.0f} |"
+        )
     print(f"\nGeometric mean of the ratios: {np.exp(np.log(medians).mean()):.2f}")
     print(f"Memory delivers {speed / 1e9:.0f} GB/s.\n")
-    print("| Workload | Set-up | Page faults | Fresh MB | The rest | Page faults | Fresh MB | Passes |")
+    print(
+        "| Workload | Set-up | Page faults | Fresh MB | The rest | Page faults | Fresh MB | Passes |"
+    )
     print("|---|--:|--:|--:|--:|--:|--:|--:|", *phase_rows, sep="\n")
 
 

@@ -32,7 +32,11 @@ from peers import Check, Solutions, scipy_cg, superlu
 from systems import Array, Matrix
 
 RESIDUAL, ERROR = 1e-8, 1e-6
-GROUPS = {"applications": list(applications.WORKLOADS), "synthetic": list(systems.SYSTEMS)}
+GROUPS = {
+    "applications": [f.__name__ for f in (*applications.REAL, *applications.SIMULATED)],
+    "further": [f.__name__ for f in applications.FURTHER],
+    "synthetic": list(systems.SYSTEMS),
+}
 
 
 @dataclass
@@ -106,7 +110,9 @@ def system_case(name: str, options: argparse.Namespace) -> Case:
         np.ascontiguousarray(b.T),
         RESIDUAL,
         accurate,
-        compute=lambda solver, **more: import_module("lowstretch").solve(a, b, solver=solver, **more).x.T,
+        compute=lambda solver, **more: (
+            import_module("lowstretch").solve(a, b, solver=solver, **more).x.T
+        ),
         calls_back=True,
         write_input=lambda folder: systems.write_system(folder, a, b),
         arguments=["solve", "matrix.mtx", "rhs.mtx", "-o", "x.mtx"],
@@ -251,7 +257,7 @@ def main() -> None:
         nargs="*",
         type=workloads,
         default=[[*systems.SYSTEMS, *systems.PROBLEMS]],
-        help="`applications`, `synthetic`, single workloads, Matrix Market files or edge lists; "
+        help="`applications`, `further`, `synthetic`, single workloads, Matrix Market files or edge lists; "
         "by default the synthetic systems and the affinity problems",
     )
     parser.add_argument("--binary", type=os.path.abspath, help="time this, not the Python package")

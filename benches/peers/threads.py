@@ -1,8 +1,7 @@
 """Time the Python package on one thread and on all, and find each phase's serial share.
 
 A phase that used the processor time c in the wall time w on p cores was serial for (p w - c) / (p - 1)
-seconds. Amdahl's law then predicts 16 cores. It ignores the memory bus, and a thread that spins for a
-moment counts as busy, so the prediction is an upper bound.
+seconds. A thread that spins for a moment counts as busy, so that is a lower bound.
 """
 
 import argparse
@@ -47,9 +46,7 @@ def print_phases(case: compare.Case, solver: str) -> None:
     chosen = lowstretch.solve(a, b, solver=solver).solver_spec
     prepare = partial(lowstretch.prepare, a, solver=chosen, columns=b.shape[1])
     set_up, solve = serial_and_total(prepare), serial_and_total(partial(prepare().solve, b))
-    shares = [serial / total for serial, total in (set_up, solve, set_up + solve)]
-    predicted = 1 / (shares[2] + (1 - shares[2]) / 16)
-    print(f"{shares[0]:.0%} | {shares[1]:.0%} | {predicted:.1f} |", flush=True)
+    print(*(f"{serial / total:.0%} |" for serial, total in (set_up, solve)), flush=True)
 
 
 def main() -> None:
@@ -60,7 +57,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     systems.add_arguments(parser)
     options = parser.parse_args()
-    print(f"| Workload | {CORES} threads over one | Serial in set-up | In the solve | 16 cores |")
+    print(f"| Workload | {CORES} threads over one | Serial in set-up | In the solve |")
     for name in (name for group in options.names for name in group):
         if case := compare.load(name, options):
             timer = partial(seconds, case, options.solver)

@@ -105,3 +105,15 @@ fn lfr_graphs_and_parts_of_a_file_are_swept_and_resumed() {
     );
     assert_eq!(folder.run(command).succeeds(), fits);
 }
+
+#[test]
+fn the_largest_affinities_cost_less_than_a_column_for_each_community() {
+    let folder = Folder::with(&[]);
+    let sizes = "--edges 1e3 --communities 2 --top-communities 200,400,800,1600 --at-edges 2e4";
+    let fits = folder
+        .run(&format!("experiment scaling {sizes} --family expander --solver jacobi --tol 0.05"))
+        .succeeds();
+    assert_eq!(verdicts(&folder, "top"), ["solved"; 4]);
+    assert!(exponent(&fits, 2, "expander", "jacobi") < 0.5, "{fits}");
+    assert!(folder.path("scaling/top.svg").exists());
+}

@@ -136,7 +136,12 @@ impl<'a> Affinity<'a> {
         Ok(Reported { value, report })
     }
 
-    /// Each node's `t` largest affinities, in `12 n t` bytes.
+    /// Each node's `t` largest affinities, in `12 n t` bytes. One that is left out exceeds the last that is kept,
+    /// or zero if there are fewer than `t`, by at most the tolerance.
+    ///
+    /// # Complexity
+    /// Beyond 128 communities, those that matter in few places share their solves. The looser the tolerance, the
+    /// fewer solves there are. The same holds for [`harmonic`](Self::harmonic).
     pub fn top(&self, t: usize) -> Result<Reported<Top>> {
         Error::check_setting(t > 0, "the number of affinities to keep", t, "at least 1")?;
         self.begin(Job::Top(t))?;

@@ -11,6 +11,7 @@ mod partial;
 mod properties;
 mod refinement;
 mod seeding;
+mod sharing;
 mod team;
 
 use lowstretch::Graph;

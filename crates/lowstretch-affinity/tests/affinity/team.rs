@@ -108,3 +108,16 @@ fn a_rank_with_another_graph_says_so() {
         assert!(leading.join().is_err());
     });
 }
+
+#[test]
+fn a_team_that_shares_columns_stays_within_the_bound() {
+    let graph = Family::Grid2d.generate(2500, 1).unwrap();
+    let seeds = Seeds::from_labels(300, (0..300).map(|id| (id * 37 % 2500, id))).unwrap();
+    let exact = Affinity::new(&graph, &seeds).tol(1e-12).compute().unwrap();
+    let top = together(3, &graph, &seeds, |led| led.top(1).unwrap());
+    for node in 0..2500 {
+        let (community, affinity) = top.of(node).next().unwrap();
+        let most = exact.of(node).iter().copied().fold(0.0, f64::max);
+        assert!((affinity - exact.of(node)[community]).abs().max(most - affinity) <= 1e-6);
+    }
+}

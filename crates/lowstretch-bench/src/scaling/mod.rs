@@ -6,9 +6,9 @@
 //! use lowstretch_bench::Family;
 //! use lowstretch_bench::scaling::{Axis, Problem, Series, part_of, table};
 //!
-//! let graph = Family::Roads.generate(20_000, 1)?;
+//! let graph = Family::Roads.generate(80_000, 1)?;
 //! let mut series = Series::new("roads", "cmg", Axis::Edges);
-//! for edges in [2000, 6000, 18_000] {
+//! for edges in [10_000, 30_000, 90_000] {
 //!     let problem = Problem::random(part_of(&graph, edges), 4, 4, 1)?;
 //!     series.push(problem.measure(&Cmg::default(), 1e-6)?);
 //! }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use lowstretch::{Graph, Solver};
-use lowstretch_affinity::{Affinity, Columns, Error, Result, Seeds, Sink};
+use lowstretch_affinity::{Affinity, Columns, Error, Report, Result, Seeds, Sink};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -90,10 +90,8 @@ impl Problem {
     /// solver does not converge, or if the answer is wrong at one of 64 nodes.
     pub fn measure(&self, solver: &dyn Solver, tol: f64) -> Result<Cost> {
         let (graph, start) = (&self.graph, Instant::now());
-        let spread = (0..graph.node_count()).step_by(graph.node_count().div_ceil(PROBES).max(1));
-        let is_free = |&node: &usize| self.labels.iter().all(|&(seed, _)| seed != node);
         let mut probes =
-            Probes { graph, sums: spread.filter(is_free).map(|u| (u, 0.0)).collect(), worst: 0.0 };
+            Probes { graph, sums: self.probes().map(|u| (u, 0.0)).collect(), worst: 0.0 };
         let report =
             Affinity::new(graph, &self.seeds).solver(solver).tol(tol).stream(&mut probes)?;
         let seconds = start.elapsed().as_secs_f64();
@@ -101,16 +99,54 @@ impl Problem {
             (sum - 1.0).abs() <= tol * self.communities() as f64
                 || (sum == 0.0 && report.unreached > 0)
         };
-        if probes.worst > 2.0 * tol || !probes.sums.iter().all(is_whole) {
+        self.cost(probes.worst <= 2.0 * tol && probes.sums.iter().all(is_whole), seconds, &report)
+    }
+
+    /// The same for only each node's `t` largest affinities, whose cost need not grow with the communities.
+    pub fn measure_top(&self, solver: &dyn Solver, tol: f64, t: usize) -> Result<Cost> {
+        let (graph, start) = (&self.graph, Instant::now());
+        let top = Affinity::new(graph, &self.seeds).solver(solver).tol(tol).top(t)?;
+        let seconds = start.elapsed().as_secs_f64();
+        // An affinity that is left out lies between zero and the last one that is kept.
+        let bounds =
+            |node: usize, community: usize| match top.of(node).find(|own| own.0 == community) {
+                Some((_, affinity)) => [affinity; 2],
+                None => [0.0, top.of(node).nth(t - 1).map_or(0.0, |last| last.1)],
+            };
+        let is_mean = |node: usize, community: usize| {
+            let mean = |side: usize| {
+                let terms = graph
+                    .edges_of(node)
+                    .map(|(other, weight)| weight * bounds(other, community)[side]);
+                terms.sum::<f64>() / graph.degree(node)
+            };
+            let [low, high] = bounds(node, community);
+            low <= mean(1) + 2.0 * tol && mean(0) <= high + 2.0 * tol
+        };
+        let is_right = self.probes().all(|node| {
+            let around = graph.edges_of(node).map(|(other, _)| other).chain([node]);
+            around.flat_map(|near| top.of(near)).all(|(community, _)| is_mean(node, community))
+        });
+        self.cost(is_right, seconds, &top.report)
+    }
+
+    /// Evenly spaced nodes that are no seeds.
+    fn probes(&self) -> impl Iterator<Item = usize> {
+        let nodes = self.graph.node_count();
+        (0..nodes).step_by(nodes.div_ceil(PROBES).max(1)).filter(|&node| !self.seeds.contains(node))
+    }
+
+    fn cost(&self, is_right: bool, seconds: f64, report: &Report) -> Result<Cost> {
+        if !is_right {
             return Err(Error::Solver(lowstretch::Error::Custom(
                 "the affinities are wrong".into(),
             )));
         }
         Ok(Cost {
-            nodes: graph.node_count(),
-            edges: graph.edge_count(),
+            nodes: self.graph.node_count(),
+            edges: self.graph.edge_count(),
             communities: self.communities(),
-            ran: report.solver,
+            ran: report.solver.clone(),
             seconds,
             iterations: report.iterations,
             setup_operations: report.setup_operations,

@@ -1,7 +1,9 @@
 //! Breadth-first search: as a numbering, and as a probe of expansion.
 
+use rayon::prelude::*;
+
 use crate::Graph;
-use crate::kernel::{prefetch, zeros};
+use crate::kernel::{GRAIN, prefetch, zeros};
 
 struct Search<'a> {
     graph: &'a Graph,
@@ -74,7 +76,9 @@ pub(crate) fn frontier_shares(graph: &Graph, size: usize, balls: usize) -> Vec<f
         search.run(start);
         (search.len - search.head) as f64 / size as f64
     };
-    let mut shares: Vec<_> = crate::random::sample(graph.node_count(), balls).map(share).collect();
+    let starts: Vec<_> = crate::random::sample(graph.node_count(), balls).collect();
+    let mut shares: Vec<_> =
+        starts.into_par_iter().with_min_len(GRAIN / 4 / size + 1).map(share).collect();
     shares.sort_unstable_by(f64::total_cmp);
     shares
 }

@@ -9,14 +9,15 @@ impl SddMatrix {
         self.mean_over_rows(|row| self.surplus()[row] / self.diagonal(row).max(f64::MIN_POSITIVE))
     }
 
-    /// The mean number of decades between the lightest and the heaviest edge of a row.
-    pub(crate) fn contrast(&self) -> f64 {
-        self.mean_over_rows(|row| {
+    /// Whether the lightest and the heaviest edge of a row are over a decade apart, on average.
+    pub(crate) fn is_uneven(&self) -> bool {
+        let decades = self.mean_over_rows(|row| {
             let weights = self.rows().row(row).map(|(_, weight)| weight);
             let (lightest, heaviest) =
                 weights.fold((f64::MAX, 0.0), |(low, high), w| (w.min(low), w.max(high)));
             (heaviest / lightest).max(1.0).log10()
-        })
+        });
+        decades > 1.0
     }
 
     fn mean_over_rows(&self, measure: impl Fn(usize) -> f64) -> f64 {

@@ -189,3 +189,73 @@ impl Workspace {
         count as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use rand::RngExt;
+
+    use super::*;
+    use crate::tree::{Paired, SpanningTree};
+
+    #[test]
+    fn loads_are_those_of_walking_every_detour() {
+        let mut rng = crate::random::stream(2, 0);
+        for (n, decades, chords) in [(900, 0.0, 0), (900, 6.0, 0), (10_000, 1.0, 3000)] {
+            let mut pairs: Vec<_> =
+                (0..n).flat_map(|u| [(u, (u + 1) % n), (u, (u + 30) % n)]).collect();
+            pairs.extend((0..chords).map(|_| (rng.random_range(0..n), rng.random_range(0..n))));
+            let edges =
+                pairs.into_iter().map(|(u, v)| (u, v, 10f64.powf(decades * rng.random::<f64>())));
+            let graph = Graph::from_weighted_edges(n, edges).unwrap();
+            let tree = Paired::default().subtree_size(16).build(&graph, 1).unwrap();
+            let subtrees = tree.own_subtrees(16).unwrap();
+            let strata = Strata::new(&graph, &tree, &subtrees);
+
+            // The ends of the edge that stands for each stratum, from either side, and its weight.
+            let (of, mut chosen) = (|u: usize| subtrees.of[u], HashMap::new());
+            let others = strata
+                .edges
+                .iter()
+                .flatten()
+                .map(|&(u, v, weight)| (u as usize, v as usize, weight));
+            for (u, v, weight) in tree
+                .edges()
+                .map(|(u, v, _)| (u, v, 0.0))
+                .chain(others)
+                .filter(|e| of(e.0) != of(e.1))
+            {
+                assert!(chosen.insert((of(u), of(v)), (u, v, weight)).is_none());
+                chosen.insert((of(v), of(u)), (v, u, weight));
+            }
+            let (paths, mut loads, mut totals) = (tree.paths(), vec![0.0; n], HashMap::new());
+            let mut walk = |u: usize, v: usize, weight: f64| {
+                for mut node in [u, v] {
+                    while node != paths.meeting(u as u32, v as u32) as usize {
+                        loads[node] += weight;
+                        node = tree.parents()[node] as usize;
+                    }
+                }
+            };
+            for (u, v, weight) in
+                graph.edges().filter(|&(u, v, w)| !tree.contains((u as u32, v as u32, w)))
+            {
+                match chosen.get(&(of(u), of(v))) {
+                    Some(&(a, b, total)) if total > 0.0 => {
+                        walk(u, a, weight);
+                        walk(v, b, weight);
+                        totals.entry((a.min(b), a.max(b))).or_insert([total, 0.0])[1] += weight;
+                    }
+                    _ => walk(u, v, weight),
+                }
+            }
+            (0..n).for_each(|node| {
+                approx::assert_relative_eq!(strata.load(node), loads[node], max_relative = 1e-12)
+            });
+            totals.values().for_each(|[stated, summed]| {
+                approx::assert_relative_eq!(stated, summed, max_relative = 1e-12)
+            });
+        }
+    }
+}

@@ -33,7 +33,8 @@ impl Default for Stratified {
 }
 
 impl Stratified {
-    /// The nodes at which a subtree is cut off. The default is 8.
+    /// The nodes at which a subtree is cut off. The default is 8. A [`Paired`](crate::tree::Paired) tree of the
+    /// same size brings its own subtrees.
     #[must_use]
     pub fn subtree_size(self, subtree_size: usize) -> Self {
         Self { subtree_size, ..self }

@@ -12,10 +12,14 @@ use crate::elimination::{Eliminated, Elimination, Rule};
 use crate::kernel::Real;
 use crate::krylov::{InnerIteration, Smoothed, Smoother, WORK_DECAY};
 use crate::methods::solver;
+use crate::ordering::expands;
 use crate::product::Sliced;
 use crate::{Cholesky, Level, Result};
 
 /// Multigrid whose coarse graphs contract small, well-connected clusters, with a K-cycle.
+///
+/// Each level is factorised if that is cheap, loses its nodes of low degree if it has many, and otherwise is
+/// contracted.
 ///
 /// Despite its name, its clusters follow Napov and Notay's measure of quality, and not the forests of
 /// combinatorial multigrid. Unlike theirs, they come from repeated pairing, and the smoother is Jacobi's.
@@ -98,14 +102,18 @@ impl Method for Cmg {
             matrix = coarse;
         };
 
+        // Uneven weights leave more error within each cluster. A second step against it is cheaper than the
+        // iterations that it spares, unless the graph expands, where products wait on memory.
+        let top = problem.matrix;
+        let top_steps = if top.is_uneven() && !expands(top.unsigned_graph()) { 2 } else { 1 };
         for (depth, reduction) in reductions.into_iter().enumerate().rev() {
             cycle = match reduction {
                 Reduction::Elimination(elimination) => {
                     Box::new(Eliminated { elimination, rest: Some(cycle) })
                 }
                 Reduction::Contraction { product, transfer, steps } => {
-                    // A second step on the top level spares visits to all the others.
-                    let smoother = Smoother::new(product.clone(), if depth == 0 { 2 } else { 1 });
+                    let smoother =
+                        Smoother::new(product.clone(), if depth == 0 { top_steps } else { 1 });
                     let correction = Box::new(CoarseCorrection { transfer, coarse: cycle });
                     let smoothed = Box::new(Smoothed { smoother, correction });
                     if steps > 1 {

@@ -115,7 +115,8 @@ impl Kmp {
         Self { tree: Arc::new(tree), ..self }
     }
 
-    /// The sparsifier. The default is [`Stratified`].
+    /// The sparsifier. The default is [`Stratified`], with subtrees of 32 nodes, 8 samples for each, and a
+    /// detour scale of 1.
     #[must_use]
     pub fn sparsifier(self, sparsifier: impl TreeSparsifier + 'static) -> Self {
         Self { sparsifier: Arc::new(sparsifier), ..self }

@@ -18,8 +18,6 @@ use crate::{Graph, Result, SddMatrix};
 
 /// The steps before and after the top level's sparsifier. Lower levels are visited more often, and take one fewer.
 const TOP_STEPS: usize = 3;
-/// Blocks repay their cost where the weights of a row differ by more decades than this.
-const DECADES: f64 = 1.0;
 
 pub(super) fn choose<T: Real>(
     problem: &Problem<T>,
@@ -28,7 +26,7 @@ pub(super) fn choose<T: Real>(
 ) -> Result<Smoother<T>> {
     let (matrix, graph) = (problem.product.clone(), problem.matrix.unsigned_graph());
     let smoother = Smoother::new(matrix, if is_top { TOP_STEPS } else { TOP_STEPS - 1 });
-    if !(is_top && problem.matrix.contrast() > DECADES && expands(graph)) {
+    if !(is_top && problem.matrix.is_uneven() && expands(graph)) {
         return Ok(smoother);
     }
     let blocks = block_diagonal(problem.matrix, tree)?;

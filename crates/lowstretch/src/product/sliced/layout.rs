@@ -171,10 +171,20 @@ impl<T: Real> Parts<'_, T> {
                 (at < ends[l], select_unpredictable(at < ends[l], at, next[0]))
             };
 
+            // The last row is the shortest.
+            let is_full =
+                stride == 1 && ends[HEIGHT - 1] - next[HEIGHT - 1] == slice.steps as usize;
+
             let stored = take(&mut columns, slice.stored_columns());
             if slice.shape == Shape::Band {
                 let source = &rows.columns[next[0]..ends[0]];
                 stored.iter_mut().zip(source).for_each(|(to, from)| *to = C::of(from - base));
+            } else if is_full {
+                for (step, stored) in stored.as_chunks_mut::<HEIGHT>().0.iter_mut().enumerate() {
+                    (0..HEIGHT)
+                        .for_each(|l| stored[l] = C::of(rows.columns[next[l] + step] - base));
+                    keep_rolled();
+                }
             } else {
                 for (step, stored) in stored.as_chunks_mut::<HEIGHT>().0.iter_mut().enumerate() {
                     for l in 0..HEIGHT {
@@ -193,9 +203,13 @@ impl<T: Real> Parts<'_, T> {
                     take(&mut self.high, slice.steps as usize).iter_mut().enumerate()
                 {
                     let (mut bits, mut rest) = ([0; HEIGHT], *high);
-                    for l in 0..HEIGHT {
-                        let (exists, at) = entry(step, l);
-                        bits[l] = select_unpredictable(exists, weights[at].to_bits(), 0);
+                    if is_full {
+                        (0..HEIGHT).for_each(|l| bits[l] = weights[next[l] + step].to_bits());
+                    } else {
+                        for l in 0..HEIGHT {
+                            let (exists, at) = entry(step, l);
+                            bits[l] = select_unpredictable(exists, weights[at].to_bits(), 0);
+                        }
                     }
                     for l in 0..HEIGHT {
                         degrees[l] += f64::from_bits(bits[l]);

@@ -107,39 +107,52 @@ impl<T: Real, S: Stored<T>, const W: usize> Product<'_, T, S, W> {
 
     #[inline(always)]
     fn with<I: Registers<T>>(self, simd: I, sums: &mut [[T; W]; WINDOW]) {
-        match (self.matrix.windows[self.index].base.is_some(), self.matrix.high.is_empty()) {
-            (true, true) => self.slices::<I, u16, false>(simd, sums),
-            (true, false) => self.slices::<I, u16, true>(simd, sums),
-            (false, true) => self.slices::<I, u32, false>(simd, sums),
-            (false, false) => self.slices::<I, u32, true>(simd, sums),
+        let Sliced { windows, high, low, .. } = self.matrix;
+        let is_exact = const { size_of::<T::Short>() < size_of::<T>() }
+            && self.weights == Weights::Exact
+            && !low.is_empty();
+        match (windows[self.index].base.is_some(), high.is_empty(), is_exact) {
+            (true, true, _) => self.slices::<I, u16, 0>(simd, sums),
+            (true, false, false) => self.slices::<I, u16, 1>(simd, sums),
+            (true, false, true) => self.slices::<I, u16, 2>(simd, sums),
+            (false, true, _) => self.slices::<I, u32, 0>(simd, sums),
+            (false, false, false) => self.slices::<I, u32, 1>(simd, sums),
+            (false, false, true) => self.slices::<I, u32, 2>(simd, sums),
         }
     }
 
+    /// It reads so many `PARTS` of each weight: none if all are 1, the upper half, or both.
     #[inline(always)]
-    fn slices<I: Registers<T>, C: Column, const WEIGHTED: bool>(
+    fn slices<I: Registers<T>, C: Column, const PARTS: usize>(
         self,
         simd: I,
         sums: &mut [[T; W]; WINDOW],
     ) {
-        let Self { matrix, index, weights, x } = self;
+        let Self { matrix, index, x, .. } = self;
         assert!(x.len() >= matrix.size);
         let window = &matrix.windows[index];
         let (own, x) = (&x[index * WINDOW..], &x[window.base.unwrap_or(0)..]);
         let mut columns: &[C] = bytemuck::cast_slice(&matrix.columns[window.first_word..]);
         let mut high = matrix.high.as_chunks().0.get(window.first_step..).unwrap_or_default();
-        let low = if weights == Weights::Exact { matrix.low.as_chunks().0 } else { &[] };
-        let mut low = low.get(window.first_step..).unwrap_or_default();
+        let mut low = matrix.low.as_chunks().0.get(window.first_step..).unwrap_or_default();
         for slice in &window.slices {
             let (steps, later) = (slice.steps as usize, columns.get(AHEAD..).unwrap_or_default());
-            let entries = Entries::<T, S, C, W, WEIGHTED> {
+            let entries = Entries::<T, S, C, W, PARTS> {
                 slice,
                 columns: take(&mut columns, slice.stored_columns()),
-                high: take(&mut high, if WEIGHTED { steps } else { 0 }),
-                low: low.split_off(..steps).unwrap_or_default(),
+                high: take(&mut high, if PARTS > 0 { steps } else { 0 }),
+                low: take(&mut low, if PARTS > 1 { steps } else { 0 }),
                 later,
                 own,
                 x,
             };
+            // Enough for a slice of a mesh. Over a longer one, the processor sees the stream by itself.
+            for (part, weights) in [high, low].into_iter().enumerate() {
+                if part < PARTS {
+                    prefetch(weights, AHEAD / 2);
+                    prefetch(weights, AHEAD / 2 + 4);
+                }
+            }
             if slice.shape == Shape::Long {
                 sums[usize::from(slice.rows[0])] = [T::zero(); W];
             }
@@ -171,11 +184,10 @@ macro_rules! each_register {
 }
 
 /// The entries of one slice.
-struct Entries<'a, T: Real, S, C, const W: usize, const WEIGHTED: bool> {
+struct Entries<'a, T: Real, S, C, const W: usize, const PARTS: usize> {
     slice: &'a Slice,
     columns: &'a [C],
     high: &'a [[T::Short; HEIGHT]],
-    /// Empty if the weights are to be rounded.
     low: &'a [[T::Short; HEIGHT]],
     /// Columns whose rows of `x` are fetched meanwhile, if they are far.
     later: &'a [C],
@@ -184,8 +196,8 @@ struct Entries<'a, T: Real, S, C, const W: usize, const WEIGHTED: bool> {
     x: &'a [[S; W]],
 }
 
-impl<T: Real, S: Stored<T>, C: Column, const W: usize, const WEIGHTED: bool>
-    Entries<'_, T, S, C, W, WEIGHTED>
+impl<T: Real, S: Stored<T>, C: Column, const W: usize, const PARTS: usize>
+    Entries<'_, T, S, C, W, PARTS>
 {
     /// Four registers advance together, so that their sums do not wait for each other.
     #[inline(always)]
@@ -198,7 +210,9 @@ impl<T: Real, S: Stored<T>, C: Column, const W: usize, const WEIGHTED: bool>
         let mut own = totals;
         if self.slice.shape == Shape::Band {
             each_register!(k, r => own[k] = consecutive(simd, r, self.own, rows[0].into()));
-            for (step, column) in self.columns[..steps].iter().enumerate() {
+            let columns = &self.columns[..steps];
+            for step in 0..steps {
+                let column = columns[step];
                 each_register!(k, r => {
                     let other = consecutive(simd, r, self.x, column.index());
                     totals[k] = simd.add(totals[k], self.weights(simd, r, step), [own[k], other]);
@@ -211,8 +225,9 @@ impl<T: Real, S: Stored<T>, C: Column, const W: usize, const WEIGHTED: bool>
             }
         } else {
             each_register!(k, r => own[k] = simd.rows(r, |l| row(self.own, rows[l].into())));
-            for (step, columns) in self.columns.as_chunks::<HEIGHT>().0[..steps].iter().enumerate()
-            {
+            let columns = &self.columns.as_chunks::<HEIGHT>().0[..steps];
+            for step in 0..steps {
+                let columns = &columns[step];
                 if C::IS_FAR && W == 1 {
                     // The entries stream past once, and must not evict `x`.
                     prefetch_once(self.columns, step * HEIGHT + 2 * AHEAD);
@@ -244,13 +259,10 @@ impl<T: Real, S: Stored<T>, C: Column, const W: usize, const WEIGHTED: bool>
 
     #[inline(always)]
     fn weights<I: Registers<T>>(&self, simd: I, r: usize, step: usize) -> I::Register {
-        if !WEIGHTED {
-            return simd.load(&[T::one(); HEIGHT]);
+        match PARTS {
+            0 => simd.load(&[T::one(); HEIGHT]),
+            _ => simd.weights::<W>(r, (&self.high[step], (PARTS > 1).then(|| &self.low[step]))),
         }
-        if r == 0 {
-            prefetch(self.high, step + AHEAD / 2);
-        }
-        simd.weights::<W>(r, (&self.high[step], self.low.get(step)))
     }
 }
 
@@ -269,7 +281,8 @@ fn consecutive<T: Real, S: Stored<T>, I: Registers<T>, const W: usize>(
     x: &[[S; W]],
     first: usize,
 ) -> I::Register {
-    let rows = &x[first..first + HEIGHT];
+    // SAFETY: as in `row`, since a band has all eight of these rows or columns.
+    let rows = unsafe { x.get_unchecked(first..first + HEIGHT) };
     match W {
         1 => simd.load(&rows.as_flattened().as_chunks().0[0]),
         _ => simd.rows(r, |l| &rows[l]),

@@ -61,6 +61,9 @@ pub struct Arguments {
     #[arg(default_value = "2,4,16,32,64,128,256,512,1024")]
     #[arg(default_values_if("quick", "true", ["2", "4", "16", "32"]))]
     communities: Vec<usize>,
+    /// A further sweep in k, which computes only each node's two largest affinities
+    #[arg(long, value_name = "K", value_delimiter = ',', value_parser = count)]
+    top_communities: Vec<usize>,
     /// The edges during the sweep in k
     #[arg(long, value_name = "EDGES", default_value = "5e4", value_parser = count)]
     #[arg(default_value_if("quick", "true", "5e3"))]
@@ -107,8 +110,11 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     output::create_folder(&arguments.output)?;
     let open = |name: &str| context.output(Some(&arguments.output.join(name)));
     let mut ledger = Ledger::open(open("scaling.csv")?.path())?;
-    let figures =
-        [(Axis::Edges, open("edges.svg")?), (Axis::Communities, open("communities.svg")?)];
+    let mut figures =
+        vec![(Axis::Edges, open("edges.svg")?), (Axis::Communities, open("communities.svg")?)];
+    if !arguments.top_communities.is_empty() {
+        figures.push((Axis::Top, open("top.svg")?));
+    }
     let (table, shown) = (open("fits.md")?, context.output(None)?);
     if report::peak_memory_bytes().is_none() {
         context.warn("this system does not tell a process's memory, so only time is limited");
@@ -162,15 +168,18 @@ impl Arguments {
             let name = path.file_name().unwrap_or_default().display();
             sources.push((format!("{name} ({} edges)", graph.edge_count()), Some(graph)));
         }
-        let in_k = self.communities.iter().map(|&k| (self.at_edges, k)).collect();
+        let in_k = |counts: &[usize]| counts.iter().map(|&k| (self.at_edges, k)).collect();
         let in_m = self.edges.iter().map(|&m| (m, self.at_communities)).collect();
         let mut sweeps = Vec::new();
-        for (axis, mut sizes) in
-            [(Axis::Communities, in_k), (Axis::Edges, in_m)] as [(_, Vec<_>); 2]
+        for (axis, mut sizes) in [
+            (Axis::Communities, in_k(&self.communities)),
+            (Axis::Top, in_k(&self.top_communities)),
+            (Axis::Edges, in_m),
+        ] as [(_, Vec<_>); 3]
         {
             sizes.sort_unstable();
             sizes.dedup();
-            let most = sizes.last().map_or(0, |&(_, k)| k);
+            let Some(&(_, most)) = sizes.last() else { continue };
             let shared = Point {
                 sweep: axis,
                 seeds: most.saturating_mul(self.seeds_each.get()),

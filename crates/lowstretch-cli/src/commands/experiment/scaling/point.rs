@@ -9,6 +9,8 @@ pub enum Axis {
     #[default]
     Edges,
     Communities,
+    /// The communities too, but only each node's largest affinities are computed.
+    Top,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -60,6 +62,9 @@ impl Point {
     /// Raised whenever the columns, or what they measure, change.
     pub const VERSION: u32 = 1;
 
+    /// The affinities of each node that a sweep along [`Axis::Top`] keeps.
+    pub const TOP: usize = 2;
+
     /// The family whose graphs bring their own communities and seeds.
     pub const LFR: &str = "lfr";
 
@@ -95,7 +100,7 @@ impl Point {
     pub fn place(&self) -> String {
         match self.sweep {
             Axis::Edges => format!("m = {:e}", self.target_edges),
-            Axis::Communities => format!("k = {}", self.communities),
+            Axis::Communities | Axis::Top => format!("k = {}", self.communities),
         }
     }
 }

@@ -60,6 +60,10 @@ pub fn tables(points: &[Point]) -> String {
         let mut setting = match axis {
             Axis::Edges => format!("m, at k = {communities} with {seeds}"),
             Axis::Communities => format!("k, at m = {target_edges:e} with {seeds}"),
+            Axis::Top => format!(
+                "k for each node's {} largest affinities, at m = {target_edges:e} with {seeds}",
+                Point::TOP
+            ),
         };
         if along().any(Point::is_lfr) {
             let others = if along().all(Point::is_lfr) { "m" } else { &setting };
@@ -71,7 +75,11 @@ pub fn tables(points: &[Point]) -> String {
         let shortfalls: String = grouped(points, axis).into_iter().filter_map(shortfall).collect();
         Some(if shortfalls.is_empty() { text } else { text + "\n" + &shortfalls })
     };
-    [Axis::Edges, Axis::Communities].into_iter().filter_map(table).collect::<Vec<_>>().join("\n")
+    [Axis::Edges, Axis::Communities, Axis::Top]
+        .into_iter()
+        .filter_map(table)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 pub fn panels(points: &[Point], axis: Axis) -> Vec<Panel> {

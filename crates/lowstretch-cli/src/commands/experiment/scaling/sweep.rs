@@ -166,7 +166,7 @@ fn hopeless(previous: &Point, wanted: &Point) -> Option<String> {
         Verdict::TimedOut | Verdict::OutOfMemory => Some(format!("{} at {place}", previous.why)),
         Verdict::Failed => None,
         // A set-up is shared among the communities, so time may well grow more slowly than k.
-        Verdict::Solved if wanted.sweep == Axis::Communities => None,
+        Verdict::Solved if wanted.sweep != Axis::Edges => None,
         Verdict::Solved => {
             let (seconds, limit) = (previous.seconds?, wanted.time_limit);
             let linear = seconds * wanted.target_edges as f64 / previous.target_edges as f64;

@@ -9,7 +9,7 @@ use lowstretch::{Graph, solver_named};
 use lowstretch_affinity::Error;
 use lowstretch_bench::scaling::Problem;
 
-use super::point::{Point, Verdict};
+use super::point::{Axis, Point, Verdict};
 use crate::cluster::LAUNCHER_VARIABLES;
 use crate::failure::Result;
 use crate::report::peak_memory_bytes;
@@ -57,7 +57,10 @@ pub fn serve(point: &str) -> Result<()> {
             thread::sleep(WATCH_EVERY);
         }
     });
-    let result = problem.measure(&solver, point.tolerance);
+    let result = match point.sweep {
+        Axis::Top => problem.measure_top(&solver, point.tolerance, Point::TOP),
+        _ => problem.measure(&solver, point.tolerance),
+    };
     let point = stop_if_over(&point, start);
     answer(&match result {
         Ok(cost) => Point {
