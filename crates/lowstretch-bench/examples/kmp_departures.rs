@@ -5,7 +5,7 @@
 use std::time::Instant;
 
 use lowstretch::sparsify::Stratified;
-use lowstretch::tree::Centred;
+use lowstretch::tree::Paired;
 use lowstretch::{InnerIteration, Kmp, SddMatrix, Solver, Stop};
 use lowstretch_bench::{Family, Rhs};
 
@@ -14,9 +14,10 @@ const NODES: usize = 250_000;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let written = Kmp::as_written();
     let smoothed = written.clone().smoothing(true).single_precision(true);
-    let rebuilt = smoothed.clone().reuse_tree(false).tree(Centred::default());
+    let rebuilt = smoothed.clone().reuse_tree(false).tree(Paired::default());
     let eliminated = rebuilt.clone().max_degree(4).uneliminated(0.1);
-    let stratified = eliminated.clone().sparsifier(Stratified::default());
+    let strata = Stratified::default().subtree_size(32).samples_per_subtree(8.0).detour_scale(1.0);
+    let stratified = eliminated.clone().sparsifier(strata);
     let flexible = stratified.clone().inner(InnerIteration::FlexibleCg, 2);
     let steps = [
         ("As written", written),
