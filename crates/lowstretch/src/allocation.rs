@@ -58,7 +58,8 @@ pub(crate) fn zeros<T: Zeroable + Send>(len: usize) -> Vec<T> {
     // largest come as fresh pages, whose cost is shared by the tasks that first touch them.
     if (HUGE_PAGE / 2..16 * HUGE_PAGE).contains(&len.saturating_mul(size_of::<T>())) {
         let mut values = Vec::new();
-        reserve(&mut values, len);
+        // The kernel gives a huge page only where all of it lies in the block, so the last needs spare room.
+        reserve(&mut values, len + HUGE_PAGE / size_of::<T>());
         extend_with_zeros(&mut values, len);
         return values;
     }
@@ -85,12 +86,7 @@ pub(crate) fn extend_with_zeros<T: Zeroable + Send>(values: &mut Vec<T>, more: u
 #[inline]
 pub(crate) fn reserve<T>(values: &mut Vec<T>, more: usize) {
     if values.capacity() - values.len() < more {
-        // The kernel gives a huge page only where all of it is in the block.
-        let large = more.saturating_mul(size_of::<T>()) >= HUGE_PAGE / 2;
-        let spare = if large { HUGE_PAGE / size_of::<T>() } else { 0 };
-        values
-            .try_reserve(more.saturating_add(spare))
-            .unwrap_or_else(|_| refuse::<T>(values.len() + more));
+        values.try_reserve(more).unwrap_or_else(|_| refuse::<T>(values.len() + more));
         ask_for_huge_pages(values.as_mut_ptr(), values.capacity());
     }
 }

@@ -47,6 +47,11 @@ impl<T: Real> Part<T> {
         part
     }
 
+    /// Hands back the room that was not needed.
+    pub(super) fn shrink(&mut self) {
+        self.entries.shrink_to_fit();
+    }
+
     /// Records an elimination. The last node of a singular component has the pivot zero; it is
     /// given the value zero.
     #[inline(always)]

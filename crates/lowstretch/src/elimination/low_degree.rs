@@ -119,6 +119,7 @@ impl Workspace {
                 self.queues.iter_mut().for_each(|queue| queue.len = 0);
             })
         }
+        part.shrink();
         let remains = simd!(self.remains(rows, range.start, &mut part.survivors));
         (part, remains)
     }
