@@ -3,13 +3,14 @@
 Both are built first. Each run is set-up plus solve in a fresh process, and its answer is checked. The ratio is the
 release's time over the tree's: the median over the turns, with its quartiles.
 
-The second table says where the tree's build spends its time. The set-up ends with the first iteration. Fresh memory
+The second table says where the tree's build spends its time. The set-up ends with the first iteration, but for
+affinities it is the whole. Fresh memory
 is what a phase touched for the first time; it is counted for the whole machine, so run nothing else. A pass is the
 time in which all cores could read the matrix, at 12 bytes a nonzero. These counts need Linux.
 """
 
 import argparse
-import json
+import multiprocessing
 import os
 import resource
 import subprocess
@@ -57,10 +58,9 @@ def counters() -> Array:
     return np.array([time.perf_counter(), faults, fresh])
 
 
-def run_here(options: argparse.Namespace) -> None:
-    """Prints the counters of each phase of one run, by whichever build is on the path."""
-    if not (case := compare.load(options.only, options)):
-        raise SystemExit(1)
+def run_here(package: Path, case: compare.Case, solver: str) -> Array:
+    """The counters of each phase. This process must not have imported a build yet."""
+    sys.path.insert(0, str(package))
     import_module("lowstretch")
     marks = [counters()]
 
@@ -68,24 +68,24 @@ def run_here(options: argparse.Namespace) -> None:
         if len(marks) == 1:
             marks.append(counters())
 
-    x = (
-        case.compute(options.solver, callback=mark_first)
-        if case.calls_back
-        else case.compute(options.solver)
-    )
+    x = case.compute(solver, callback=mark_first) if case.calls_back else case.compute(solver)
     mark_first()
     marks.append(counters())
     if not case.accurate(x):
-        raise SystemExit(f"{options.only}: wrong answer")
-    print(json.dumps([np.diff(marks, axis=0).tolist(), case.a.nnz]))
+        raise SystemExit(f"the answer of {package} is wrong")
+    return np.diff(marks, axis=0)
 
 
-def run(package: Path, name: str) -> tuple[Array, int]:
-    """The counters of each phase, and the nonzeros."""
-    command, environment = [sys.executable, *sys.argv, "--only", name], {"PYTHONPATH": str(package)}
-    done = subprocess.run(command, env=os.environ | environment, stdout=subprocess.PIPE, check=True)
-    phases, nonzeros = json.loads(done.stdout.splitlines()[-1])
-    return np.array(phases), nonzeros
+def run(package: Path, case: compare.Case, solver: str) -> Array:
+    """The same in a child, which inherits the workload."""
+    fork = multiprocessing.get_context("fork")
+    receiver, sender = fork.Pipe(duplex=False)
+    child = fork.Process(target=lambda: sender.send(run_here(package, case, solver)))
+    child.start()
+    child.join()
+    if child.exitcode:
+        raise SystemExit(1)
+    return np.asarray(receiver.recv())
 
 
 def bytes_per_second() -> float:
@@ -110,11 +110,8 @@ def main() -> None:
     parser.add_argument("--solver", default="auto")
     parser.add_argument("--scale", type=float, default=1.0, help="1 is about a million nodes")
     parser.add_argument("--turns", type=int, default=7)
-    parser.add_argument("--only", help=argparse.SUPPRESS)
     systems.add_arguments(parser)
     options = parser.parse_args()
-    if options.only:
-        return run_here(options)
     commit = ["git", "rev-parse", options.against]
     builds = options.builds or [
         build(subprocess.check_output(commit, cwd=ROOT, text=True).strip()),
@@ -123,12 +120,14 @@ def main() -> None:
     speed, medians, phase_rows = bytes_per_second(), [], []
     print("| Workload | Release | Tree | Ratio | Quartiles |\n|---|--:|--:|--:|--:|")
     for name in (name for group in options.names for name in group):
+        if not (case := compare.load(name, options)):
+            continue
         # By turn, build, phase and counter.
         counts = np.zeros((options.turns, 2, 2, 3))
         for turn, side in np.ndindex(options.turns, 2):
             # The builds take turns to go first.
             side ^= turn % 2
-            counts[turn, side], nonzeros = run(builds[side], name)
+            counts[turn, side] = run(builds[side], case, options.solver)
         times = counts[..., 0].sum(axis=2)
         old, new = np.median(times, axis=0)
         low, ratio, high = np.percentile(times[:, 0] / times[:, 1], [25, 50, 75])
@@ -142,7 +141,7 @@ def main() -> None:
             for s, faults, fresh in np.median(counts[:, 1], axis=0)
         )
         phase_rows.append(
-            f"| `{name}` | {' | '.join(phases)} | {new * speed / (12 * nonzeros):.0f} |"
+            f"| `{name}` | {' | '.join(phases)} | {new * speed / (12 * case.a.nnz):.0f} |"
         )
     print(f"\nGeometric mean of the ratios: {np.exp(np.log(medians).mean()):.2f}")
     print(f"Memory delivers {speed / 1e9:.0f} GB/s.\n")
