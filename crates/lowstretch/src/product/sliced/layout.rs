@@ -81,15 +81,7 @@ fn slices_of(rows: &Rows, start: usize) -> Vec<Slice> {
     let (mut row, mut shorts) = (0, 0);
     while row < count {
         let steps = length(row);
-        let is_band = |ends: &[usize]| {
-            let columns = &rows.columns[ends[0]..ends[HEIGHT]];
-            (1..=HEIGHT).fold(true, |all, l| all & (ends[l] == ends[0] + l * steps))
-                && columns
-                    .iter()
-                    .zip(&columns[steps..])
-                    .fold(true, |all, (a, b)| all & (a + 1 == *b))
-        };
-        if offsets.get(row..=row + HEIGHT).is_some_and(is_band) {
+        if is_band(rows, start + row, start + count) {
             let rows = std::array::from_fn(|l| (row + l) as u8);
             slices.push(Slice { rows, steps: steps as u32, shape: Shape::Band });
             row += HEIGHT;
@@ -119,6 +111,25 @@ fn slices_of(rows: &Rows, start: usize) -> Vec<Slice> {
         slices.push(Slice { rows, steps: length(group[0].into()) as u32, shape: Shape::Mixed });
     }
     slices
+}
+
+/// Whether eight rows from `first` on, and before `end`, each repeat the last one's columns plus one.
+#[inline(always)]
+fn is_band(rows: &Rows, first: usize, end: usize) -> bool {
+    let Some(ends) = rows.offsets[..=end].get(first..=first + HEIGHT) else { return false };
+    let (steps, columns) = (ends[1] - ends[0], &rows.columns[ends[0]..ends[HEIGHT]]);
+    let mut all = true;
+    for l in 1..=HEIGHT {
+        all &= ends[l] == ends[0] + l * steps;
+    }
+    // Most rows of equal length fail at their first entry.
+    if !all || (steps > 0 && columns[0] + 1 != columns[steps]) {
+        return false;
+    }
+    for (a, b) in columns.iter().zip(&columns[steps..]) {
+        all &= a + 1 == *b;
+    }
+    all
 }
 
 /// The shares of the arrays that belong to some consecutive windows.
@@ -224,12 +235,19 @@ impl<T: Real> Parts<'_, T> {
                     degrees = [degrees.iter().sum(); HEIGHT];
                 }
             } else {
-                degrees = own.map(|row| rows.span(row).len() as f64);
+                for l in 0..HEIGHT {
+                    degrees[l] = rows.span(own[l]).len() as f64;
+                }
             }
-            (0..HEIGHT).for_each(|l| degrees[l] += matrix.surplus()[own[l]]);
-            let inverses =
-                degrees.map(|diagonal| if diagonal > 0.0 { diagonal.recip() } else { 0.0 });
-            (0..HEIGHT).for_each(|l| self.inverse_diagonal[own[l] - start] = T::of(inverses[l]));
+            for l in 0..HEIGHT {
+                degrees[l] += matrix.surplus()[own[l]];
+            }
+            for l in 0..HEIGHT {
+                degrees[l] = if degrees[l] > 0.0 { degrees[l].recip() } else { 0.0 };
+            }
+            for l in 0..HEIGHT {
+                self.inverse_diagonal[own[l] - start] = T::of(degrees[l]);
+            }
         }
     }
 }
