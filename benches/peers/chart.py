@@ -23,7 +23,7 @@ def main() -> None:
         axes.bar_label(bars, labels, padding=3, fontsize=8)
     axes.set_yticks(range(len(rows)), [" ".join(row[1]) for row in rows])
     axes.invert_yaxis()
-    axes.margins(x=0.45, y=0.02)
+    axes.margins(x=0.55, y=0.02)
     axes.set_xlabel("seconds for set-up and solve, on two cores")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="upper right")
