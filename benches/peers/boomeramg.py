@@ -25,6 +25,7 @@ def time(
     accurate: Callable[[Array], bool],
     limit: float,
     before: Callable[[], None],
+    gmres: bool = False,
 ) -> float:
     """Seconds for set-up and solves, or infinity when it fails, is inaccurate or is too slow."""
     with tempfile.TemporaryDirectory() as name:
@@ -46,6 +47,7 @@ def time(
                 values.tofile(file)
         timeout = str(math.ceil(limit) + 3)  # Starting and reading are not timed.
         command = [*LAUNCH, "--timeout", timeout, "-n", str(RANKS), "./boomeramg", str(tol)]
+        command += ["gmres"] if gmres else []
         done = subprocess.run(
             command, check=False, cwd=folder, input=b"", capture_output=True, preexec_fn=before
         )

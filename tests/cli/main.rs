@@ -5,6 +5,7 @@ mod bench;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod detect;
+mod directed;
 mod experiment_paper;
 mod formats;
 mod generate;

@@ -14,6 +14,7 @@ fn files() -> Folder {
     let folder = Folder::with(&[
         ("pairs.txt", "1 2\n3 4\n"),
         ("nodes.txt", "1\n5\n9\n"),
+        ("targets.txt", "1\n5\n"),
         ("fixed.tsv", "1\t0\n2\t5\n"),
     ]);
     for command in [

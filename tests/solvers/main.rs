@@ -1,6 +1,7 @@
 //! Every solver on generated systems, graded by a residual that is recomputed here.
 
 mod chimeras;
+mod directed;
 mod families;
 mod preconditioners;
 mod reproducibility;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use lowstretch::{Auto, Graph, Solver};
+use lowstretch::{Auto, Digraph, Graph, Solver};
 
 use crate::control::Control;
 use crate::system::System;
@@ -22,6 +22,8 @@ use crate::{Seeds, Sink, Team, Top, classify, poisson, refine};
 #[must_use]
 pub struct Affinity<'a> {
     pub(crate) graph: &'a Graph,
+    /// The same edges with their directions, if walks follow those.
+    pub(crate) directed: Option<&'a Digraph>,
     pub(crate) seeds: &'a Seeds,
     pub(crate) solver: Box<dyn Solver + 'a>,
     pub(crate) tolerance: f64,
@@ -51,6 +53,7 @@ impl<'a> Affinity<'a> {
     pub fn new(graph: &'a Graph, seeds: &'a Seeds) -> Self {
         Self {
             graph,
+            directed: None,
             seeds,
             solver: Box::new(Auto::default()),
             tolerance: Self::DEFAULT_TOL,
@@ -60,6 +63,25 @@ impl<'a> Affinity<'a> {
             likeliest: None,
             best_effort: false,
         }
+    }
+
+    /// The same for walks that follow the edges' direction. One that never meets a seed counts for no community, so
+    /// a node's affinities may sum to less than 1.
+    ///
+    /// [`refined`](Self::refined) labels the [undirected](Digraph::undirected) graph, and takes walks along and
+    /// against the edges as further scores. [`poisson`](Self::poisson) is refused.
+    ///
+    /// ```
+    /// use lowstretch::Digraph;
+    /// use lowstretch_affinity::{Affinity, Seeds};
+    ///
+    /// let graph = Digraph::from_weighted_edges(3, [(0, 1, 0.9), (0, 2, 0.1), (2, 0, 1.0)])?;
+    /// let seeds = Seeds::from_labels(2, [(1, 0), (2, 1)])?;
+    /// assert!((Affinity::directed(&graph, &seeds).compute()?.of(0)[0] - 0.9).abs() <= 1e-6);
+    /// # Ok::<(), lowstretch_affinity::Error>(())
+    /// ```
+    pub fn directed(graph: &'a Digraph, seeds: &'a Seeds) -> Self {
+        Self { directed: Some(graph), ..Self::new(graph.undirected(), seeds) }
     }
 
     /// Uses another solver. It is asked for a [`Norm::ScaledResidual`](lowstretch::Norm).
@@ -194,6 +216,13 @@ impl<'a> Affinity<'a> {
     /// tolerance bounds the relative residual. A confidence ranks the nodes, but is not calibrated.
     pub fn poisson(&self) -> Result<Reported<Cover>> {
         self.check()?;
+        let is_undirected = self.directed.is_none();
+        Error::check_setting(
+            is_undirected,
+            "the graph",
+            "directed",
+            "undirected for Poisson learning",
+        )?;
         let (value, report) = poisson::classify(self)?;
         Ok(Reported { value, report: self.conclude(report)? })
     }
@@ -245,6 +274,11 @@ impl<'a> Affinity<'a> {
 
     pub(crate) fn conclude(&self, mut report: Report) -> Result<Report> {
         report.judge(self.tolerance);
+        if let Some(graph) = self.directed {
+            let nodes = 0..graph.node_count();
+            report.sinks = nodes.clone().filter(|&node| graph.edges_of(node).len() == 0).count();
+            report.self_loops = nodes.filter(|&node| graph.weight(node, node) > 0.0).count();
+        }
         match report.shortfall(self.tolerance) {
             Some(error) if !self.best_effort => Err(error),
             _ => Ok(report),

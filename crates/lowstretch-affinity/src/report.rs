@@ -35,8 +35,8 @@ pub struct Report {
     pub error_bound: f64,
     /// The largest `|b - Mx|_i / d_i`.
     pub residual: f64,
-    /// An upper bound on the expected steps of a walk from any node to a seed; infinite if none
-    /// could be established.
+    /// An upper bound on the expected steps of a walk from any node to its end, without loops;
+    /// infinite if none could be established.
     pub walk_length: f64,
     /// The most iterations that one block of columns took.
     pub iterations: usize,
@@ -52,10 +52,16 @@ pub struct Report {
     pub solver_spec: String,
     /// Why `auto` chose it. Empty for other solvers.
     pub reason: String,
-    /// The connected components of the graph.
+    /// The connected components of the graph, whatever the edges' direction.
     pub components: usize,
-    /// The nodes that no seed reaches. Their affinities are zero.
+    /// The nodes that have no path to a seed. Their affinities are zero.
     pub unreached: usize,
+    /// In a directed graph, the nodes whose walks meet a seed only sometimes.
+    pub partly_reached: usize,
+    /// In a directed graph, the nodes without an edge to another. They may be seeds.
+    pub sinks: usize,
+    /// In a directed graph, the nodes with a loop. It delays a walk, and changes no affinity.
+    pub self_loops: usize,
     /// The seeds that were hidden in turn, to test a refinement.
     pub held_out: usize,
     /// Those of them whose likeliest community was then one of their own.

@@ -41,12 +41,12 @@ fn add_currents(
     source: impl Fn(f64, f64) -> f64 + Sync,
 ) -> f64 {
     let scaled = walk.rows(r).enumerate().map(|(row, (node, sums))| {
-        let degree = walk.graph.degree(node);
+        let degree = walk.degree(node);
         let mut nets = [Compensated::default(); Columns::MAX_WIDTH];
         nets.iter_mut()
             .zip(&*sums)
             .for_each(|(net, &sum)| *net = Compensated::new(source(degree, sum)));
-        for (neighbour, weight) in walk.graph.edges_of(node) {
+        for (neighbour, weight) in walk.steps(node) {
             let others: &[f64] = match walk.role(neighbour) {
                 Role::Free(other) => x.row(other),
                 Role::Seed(given) => &layout.of_seed(given),

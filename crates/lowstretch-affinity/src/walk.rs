@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use lowstretch::{Block, Graph, SddMatrix};
+use lowstretch::{
+    Block, Digraph, DirectedMatrix, Graph, Prepared, Reach, SddMatrix, Setup, Solver,
+};
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 use crate::{Columns, GRAIN, Result, Seeds};
@@ -13,13 +16,17 @@ pub(crate) enum Role<'a> {
     Free(usize),
     /// Its affinities are given.
     Seed(&'a [(u32, f64)]),
-    /// No seed lies in its component, or it is left out. Its affinities are zero.
+    /// It has no path to a seed, or it is left out. Its affinities are zero.
     Unreached,
 }
 
 /// A graph's nodes, divided into the free nodes `U`, the seeds `S` and the unreached.
 pub(crate) struct Walk<'a> {
     pub(crate) graph: &'a Graph,
+    /// The same edges with their directions, if it follows those.
+    directed: Option<&'a Digraph>,
+    /// The free nodes from which it may end without a seed.
+    pub(crate) partly_reached: usize,
     pub(crate) communities: usize,
     pub(crate) components: usize,
     /// The node of each row of the system.
@@ -42,7 +49,35 @@ impl<'a> Walk<'a> {
 
         let (communities, components) = (seeds.community_count(), components.count());
         let seeds = seeds.iter().collect();
-        Ok(Self { graph, communities, components, free, seeds, place: Vec::new() }.placed())
+        let (directed, partly_reached, place) = (None, 0, Vec::new());
+        Ok(Self { graph, directed, partly_reached, communities, components, free, seeds, place }
+            .placed())
+    }
+
+    pub(crate) fn directed(graph: &'a Digraph, seeds: &'a Seeds) -> Result<Self> {
+        let mut walk = Self::new(graph.undirected(), seeds)?;
+        let reach = graph.reach(&Vec::from_iter(seeds.iter().map(|(node, _)| node)))?;
+        walk.free.retain(|&node| reach[node as usize] != Reach::Never);
+        let partly_reached = reach.iter().filter(|&&own| own == Reach::Sometimes).count();
+        Ok(Self { directed: Some(graph), partly_reached, ..walk }.placed())
+    }
+
+    /// The other nodes that it may step to from a node, with their weights.
+    #[inline]
+    pub(crate) fn steps(&self, node: usize) -> impl ExactSizeIterator<Item = (usize, f64)> {
+        match self.directed {
+            Some(graph) => Either::Left(graph.edges_of(node)),
+            None => Either::Right(self.graph.edges_of(node)),
+        }
+    }
+
+    /// The sum of those weights.
+    #[inline]
+    pub(crate) fn degree(&self, node: usize) -> f64 {
+        match self.directed {
+            Some(graph) => graph.edges_of(node).map(|step| step.1).sum(),
+            None => self.graph.degree(node),
+        }
     }
 
     /// The walk that ends, with nothing, once it leaves the free nodes `free`.
@@ -75,16 +110,23 @@ impl<'a> Walk<'a> {
         self.place.len() - self.free.len() - self.seeds.len()
     }
 
-    /// The communities that need a solve. Under whole seeds each node's affinities sum to one, which
-    /// spares the last; among many, that is not worth the tighter tolerance for the others.
+    /// The communities that need a solve. If every walk ends at a whole seed, each node's affinities sum
+    /// to one, which spares the last; among many, that is not worth the tighter tolerance for the others.
     pub(crate) fn unknown_columns(&self) -> usize {
         let whole = || self.seeds.iter().all(|(_, given)| matches!(given, [(_, 1.0)]));
-        self.communities - usize::from((2..10).contains(&self.communities) && whole())
+        let is_spared = (2..10).contains(&self.communities) && self.partly_reached == 0 && whole();
+        self.communities - usize::from(is_spared)
     }
 
-    /// `M = D_U - A_UU`. Every free node has a path to a seed, so it is not singular.
-    pub(crate) fn matrix(&self) -> Result<SddMatrix> {
-        Ok(SddMatrix::laplacian(self.graph).principal_submatrix(&self.free)?)
+    /// The solver for `M = D_U - A_UU`. Every free node has a path to a seed, so that is not singular.
+    pub(crate) fn prepare(&self, solver: &dyn Solver, setup: &Setup) -> Result<Box<dyn Prepared>> {
+        Ok(if let Some(graph) = self.directed {
+            let matrix = DirectedMatrix::laplacian(graph).principal_submatrix(&self.free)?;
+            solver.prepare_directed(&matrix, setup)?
+        } else {
+            let matrix = SddMatrix::laplacian(self.graph).principal_submatrix(&self.free)?;
+            solver.prepare_with(&matrix, setup)?
+        })
     }
 
     /// Sets `b` to `A_US a`, from the seeds' own edges.
@@ -96,6 +138,7 @@ impl<'a> Walk<'a> {
             {
                 for (node, weight) in self.graph.edges_of(seed) {
                     if let Role::Free(row) = self.role(node) {
+                        let weight = self.directed.map_or(weight, |own| own.weight(node, seed));
                         b[(row, column)] += weight * affinity;
                     }
                 }

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
-use lowstretch::{SddMatrix, Solver};
+use lowstretch::{Block, DirectedMatrix, Graph, SddMatrix, Solver};
 
-use crate::measure::Rules;
+use crate::measure::{Matrix, Rules};
 use crate::{CountingAllocator, Error, Family, Result, Results, Rhs, Run, Verdict};
 
 /// Solvers, and the systems to time them on.
@@ -14,7 +14,7 @@ pub struct Benchmark<'a> {
     solvers: Vec<Box<dyn Solver + 'a>>,
     families: Vec<Family>,
     sizes: Vec<usize>,
-    matrices: Vec<(String, SddMatrix)>,
+    matrices: Vec<(String, Matrix)>,
     rhs: Rhs,
     columns: usize,
     seed: u64,
@@ -74,7 +74,14 @@ impl<'a> Benchmark<'a> {
 
     /// Adds a matrix of your own.
     pub fn matrix(mut self, name: impl Into<String>, matrix: SddMatrix) -> Self {
-        self.matrices.push((name.into(), matrix));
+        self.matrices.push((name.into(), Matrix::Sdd(matrix)));
+        self
+    }
+
+    /// Adds one for [`Solver::prepare_directed`]. Its right-hand sides are its products with those of a path, so
+    /// that each has a solution.
+    pub fn directed_matrix(mut self, name: impl Into<String>, matrix: DirectedMatrix) -> Self {
+        self.matrices.push((name.into(), Matrix::Directed(matrix)));
         self
     }
 
@@ -125,8 +132,8 @@ impl<'a> Benchmark<'a> {
     pub fn run_with(&self, mut observe: impl FnMut(&Run)) -> Result<Results> {
         self.check()?;
         let mut runs = Vec::new();
-        let mut run_all = |workload: &str, family, matrix: &SddMatrix, too_slow: &mut [bool]| {
-            let b = (self.rhs.generate(matrix, self.columns, self.seed))
+        let mut run_all = |workload: &str, family, matrix: &Matrix, too_slow: &mut [bool]| {
+            let b = (self.right_hand_sides(matrix))
                 .map_err(|error| Error::Impossible(format!("{workload}: {error}")))?;
             for (solver, too_slow) in self.solvers.iter().zip(too_slow) {
                 let (verdict, measurement) = match too_slow {
@@ -137,8 +144,8 @@ impl<'a> Benchmark<'a> {
                 let run = Run {
                     workload: workload.to_string(),
                     family,
-                    nodes: matrix.size(),
-                    nonzeros: matrix.nonzeros(),
+                    nodes: matrix.shape().0,
+                    nonzeros: matrix.shape().1,
                     solver: solver.spec(),
                     verdict,
                     measurement,
@@ -152,13 +159,24 @@ impl<'a> Benchmark<'a> {
             let mut too_slow = vec![false; self.solvers.len()];
             for &nodes in &self.sizes {
                 let matrix = SddMatrix::laplacian(&family.generate(nodes, self.seed)?);
-                run_all(family.name(), Some(family), &matrix, &mut too_slow)?;
+                run_all(family.name(), Some(family), &Matrix::Sdd(matrix), &mut too_slow)?;
             }
         }
         for (name, matrix) in &self.matrices {
             run_all(name, None, matrix, &mut vec![false; self.solvers.len()])?;
         }
         Ok(Results::new(runs))
+    }
+
+    fn right_hand_sides(&self, matrix: &Matrix) -> Result<Block> {
+        let generate = |matrix: &SddMatrix| self.rhs.generate(matrix, self.columns, self.seed);
+        match matrix {
+            Matrix::Sdd(matrix) => generate(matrix),
+            Matrix::Directed(own) => {
+                let path = Graph::from_edges(own.size(), (1..own.size()).map(|i| (i - 1, i)))?;
+                Ok(own.multiply(&generate(&SddMatrix::laplacian(&path))?)?)
+            }
+        }
     }
 
     fn check(&self) -> Result<()> {

@@ -3,7 +3,9 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use lowstretch::{Block, Outcome, SddMatrix, Setup, Solver, Status, Stop};
+use lowstretch::{
+    Block, DirectedMatrix, Outcome, Prepared, SddMatrix, Setup, Solver, Status, Stop,
+};
 use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
 
 /// The system's allocator, counting the bytes that it hands out.
@@ -77,6 +79,36 @@ impl Measurement {
     }
 }
 
+/// A matrix of either kind.
+pub(crate) enum Matrix {
+    Sdd(SddMatrix),
+    Directed(DirectedMatrix),
+}
+
+impl Matrix {
+    /// Its rows and its nonzeros.
+    pub fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::Sdd(matrix) => (matrix.size(), matrix.nonzeros()),
+            Self::Directed(matrix) => (matrix.size(), matrix.nonzeros()),
+        }
+    }
+
+    fn prepare(&self, solver: &dyn Solver, setup: &Setup) -> lowstretch::Result<Box<dyn Prepared>> {
+        match self {
+            Self::Sdd(matrix) => solver.prepare_with(matrix, setup),
+            Self::Directed(matrix) => solver.prepare_directed(matrix, setup),
+        }
+    }
+
+    pub fn multiply(&self, x: &Block) -> lowstretch::Result<Block> {
+        match self {
+            Self::Sdd(matrix) => matrix.multiply(x),
+            Self::Directed(matrix) => matrix.multiply(x),
+        }
+    }
+}
+
 /// What holds for every run.
 pub(crate) struct Rules {
     pub tolerance: f64,
@@ -90,7 +122,7 @@ impl Rules {
     pub fn best_run(
         &self,
         solver: &dyn Solver,
-        matrix: &SddMatrix,
+        matrix: &Matrix,
         b: &Block,
     ) -> (Verdict, Option<Measurement>) {
         let mut solved = Vec::new();
@@ -107,7 +139,7 @@ impl Rules {
     fn run(
         &self,
         solver: &dyn Solver,
-        matrix: &SddMatrix,
+        matrix: &Matrix,
         b: &Block,
     ) -> lowstretch::Result<(Verdict, Measurement)> {
         let mut x = Block::zeros(b.rows(), b.columns());
@@ -119,7 +151,7 @@ impl Rules {
             heap.reset_peak_memory();
         }
         let setup = Setup::for_columns(b.columns()).cancel_when(move || start.elapsed() > limit);
-        let prepared = solver.prepare_with(matrix, &setup.single_use());
+        let prepared = matrix.prepare(solver, &setup.single_use());
         let setup = start.elapsed();
         let outcome = match prepared.and_then(|prepared| prepared.solve_block(b, &mut x, &stop)) {
             Err(lowstretch::Error::Cancelled) => Outcome::new(solver.name(), Vec::new()),

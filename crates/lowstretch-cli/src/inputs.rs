@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lowstretch::Digraph;
 use lowstretch_io::{
     GraphFile, GraphFormat, GraphReader, Layout, MembershipReader, Memberships, Names, NoLabel,
     ParallelEdges, Weights,
@@ -53,6 +54,14 @@ pub fn read_nodes(
         &file.warnings,
     );
     Ok(file.nodes)
+}
+
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct Direction {
+    /// Walks follow each edge from its source to its target, and may take loops. Entry (i, j) of a
+    /// matrix is the edge from i to j
+    #[arg(long)]
+    pub directed: bool,
 }
 
 #[derive(clap::Args, Default, PartialEq)]
@@ -112,18 +121,32 @@ impl GraphOptions {
 
     /// Reads a graph, prints its summary, and reports `nodes`, `edges` and what was left out.
     pub fn read(&self, context: &Context, path: &Path) -> Result<GraphFile> {
-        let file = context.read(path, |source| self.reader().read(source))?;
-        let (nodes, edges, counts) =
-            (file.graph.node_count(), file.graph.edge_count(), file.counts);
+        self.read_as(context, path, Direction::default())
+    }
+
+    /// The same, with directions if the flag asks for them.
+    pub fn read_as(&self, context: &Context, path: &Path, flag: Direction) -> Result<GraphFile> {
+        let file =
+            context.read(path, |source| self.reader().directed(flag.directed).read(source))?;
+        let (nodes, counts) = (file.graph.node_count(), file.counts);
+        let edges = file.directed.as_ref().map_or(file.graph.edge_count(), Digraph::edge_count);
         context.report("nodes", nodes);
         context.report("edges", edges);
-        let edges = match file.graph.is_weighted() {
-            true => counted(edges, "weighted edge", "weighted edges"),
-            false => counted(edges, "edge", "edges"),
-        };
+        let kinds = [(file.graph.is_weighted(), "weighted "), (flag.directed, "directed ")];
+        let kind: String = kinds.iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
+        let edges = counted(edges, &format!("{kind}edge"), &format!("{kind}edges"));
         let mut summary = format!("{}, {edges}", counted(nodes, "node", "nodes"));
+        if let Some(graph) = &file.directed {
+            let sinks = (0..nodes).filter(|&node| graph.edges_of(node).len() == 0).count();
+            context.report("sinks", sinks);
+            summary += &format!(", {}", counted(sinks, "sink", "sinks"));
+        }
         for (key, count, what) in [
-            ("self_loops", counts.self_loops, "self-loops dropped"),
+            (
+                "self_loops",
+                counts.self_loops,
+                if flag.directed { "self-loops" } else { "self-loops dropped" },
+            ),
             ("zero_weights", counts.zero_weights, "zero weights dropped"),
             ("merged_edges", counts.merged, "repeats merged"),
         ] {

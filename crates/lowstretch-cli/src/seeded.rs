@@ -4,14 +4,14 @@ use std::fmt::Display;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use lowstretch::{Graph, Solver};
+use lowstretch::{Digraph, Graph, Solver};
 use lowstretch_affinity::detect::Request;
 use lowstretch_affinity::{Affinity, Basis, Error, Report, Seeds, Team};
 use lowstretch_io::{GraphFile, Names};
 
 use crate::context::Context;
 use crate::failure::{Failure, Result};
-use crate::inputs::{GraphOptions, MembershipOptions};
+use crate::inputs::{Direction, GraphOptions, MembershipOptions};
 use crate::labels::{locate, seeds_of};
 use crate::options::{self, SolverOptions};
 use crate::terminal::counted;
@@ -27,6 +27,8 @@ pub struct ProblemOptions {
     #[arg(long)]
     ignore_unknown_seeds: bool,
     #[command(flatten)]
+    pub direction: Direction,
+    #[command(flatten)]
     pub method: MethodOptions,
     #[command(flatten)]
     graph_options: GraphOptions,
@@ -37,25 +39,44 @@ pub struct ProblemOptions {
 /// A graph and its seeds, with their names.
 pub struct Problem {
     pub graph: Graph,
+    pub directed: Option<Digraph>,
     pub seeds: Seeds,
     pub nodes: Names,
     pub communities: Names,
+}
+
+impl Problem {
+    pub fn affinity(&self) -> Affinity<'_> {
+        match &self.directed {
+            Some(graph) => Affinity::directed(graph, &self.seeds),
+            None => Affinity::new(&self.graph, &self.seeds),
+        }
+    }
 }
 
 impl ProblemOptions {
     /// Solves this rank's share of the communities for rank 0.
     pub fn assist(&self, context: &Context, team: &dyn Team) -> Result<()> {
         let solver = self.method.solver.solver()?;
-        let Problem { graph, seeds, .. } = self.read(context)?;
-        Ok(self.method.affinity(context, solver, &graph, &seeds).assist(team)?)
+        let problem = self.read(context)?;
+        Ok(self.method.apply(context, solver, problem.affinity(), &problem.seeds).assist(team)?)
+    }
+
+    /// Reports how the computation ended, once its result has been written.
+    pub fn conclude(&self, context: &Context, report: &Report) -> Result<()> {
+        if self.direction.directed {
+            context.report("partly_reached", report.partly_reached);
+        }
+        self.method.conclude(context, report)
     }
 
     /// A command may offer a flag in place of `--seeds`, and then there are none.
     pub fn read(&self, context: &Context) -> Result<Problem> {
-        let GraphFile { graph, names, .. } = self.graph_options.read(context, &self.graph)?;
+        let GraphFile { graph, directed, names, .. } =
+            self.graph_options.read_as(context, &self.graph, self.direction)?;
         let Some(path) = &self.seeds else {
             let (seeds, communities) = (Seeds::new(0), Names::consecutive(0, 0));
-            return Ok(Problem { graph, seeds, nodes: names, communities });
+            return Ok(Problem { graph, directed, seeds, nodes: names, communities });
         };
         let file = self.membership_options.read(context, path, Some(&names))?;
         let refusal =
@@ -63,7 +84,7 @@ impl ProblemOptions {
         let seeds = context.compute(|| {
             seeds_of(file.communities.len(), &locate(context, &file, &names, refusal)?)
         })?;
-        Ok(Problem { graph, seeds, nodes: names, communities: file.communities })
+        Ok(Problem { graph, directed, seeds, nodes: names, communities: file.communities })
     }
 }
 
@@ -87,19 +108,19 @@ pub struct MethodOptions {
 }
 
 impl MethodOptions {
-    /// The computation, with a progress bar that lasts as long as it does. It gives its best result
+    /// The computation under these options, with a progress bar that lasts as long as it does. It gives its best result
     /// even if that misses the tolerance, so [`conclude`](Self::conclude) must follow.
-    pub fn affinity<'a>(
+    pub fn apply<'a>(
         &self,
         context: &Context,
         solver: Box<dyn Solver>,
-        graph: &'a Graph,
-        seeds: &'a Seeds,
+        affinity: Affinity<'a>,
+        seeds: &Seeds,
     ) -> Affinity<'a> {
         context.report("seeds", seeds.len());
         context.report("communities", seeds.community_count());
         let bar = context.progress_bar("communities", seeds.community_count());
-        let affinity = Affinity::new(graph, seeds).solver(solver).tol(self.tol);
+        let affinity = affinity.solver(solver).tol(self.tol);
         let affinity = affinity.max_iterations(self.max_iterations.unwrap_or(usize::MAX));
         affinity.certify(self.certify).best_effort(true).on_progress(move |progress| {
             bar.set_position(progress.solved);
@@ -128,6 +149,12 @@ impl MethodOptions {
         if *unreached > 0 {
             let nodes = counted(*unreached, "node is", "nodes are");
             context.note(format!("{nodes} unreached, with no path to a seed"));
+        }
+        if report.partly_reached > 0 {
+            let nodes = counted(report.partly_reached, "node", "nodes");
+            context.note(format!(
+                "walks from {nodes} meet a seed only sometimes, so their affinities sum to less"
+            ));
         }
         if let Some((accuracy, baseline)) =
             report.held_out_accuracy().zip(report.baseline_accuracy())

@@ -31,6 +31,8 @@ mod text;
 
 pub use block::{BlockFile, BlockReader, NpyWriter, read_block, write_block, write_npy_vector};
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use graph::loops_warning;
 pub use graph::{
     Appearance, EdgeCounts, GraphFile, GraphFormat, GraphReader, ParallelEdges, Weights,
     write_edge_list, write_graph,

@@ -1,4 +1,4 @@
-//! The jobs that people bring to a Laplacian solver, for any [`Solver`](lowstretch::Solver): eigenvectors, PageRank, currents,
+//! The jobs that people bring to a Laplacian solver, for any [`Solver`](lowstretch::Solver): eigenvectors, PageRank, hitting times, currents,
 //! resistances and electrical closeness. Each works on a graph with several components.
 //!
 //! ```
@@ -14,14 +14,16 @@ mod closeness;
 mod currents;
 mod dense;
 mod eigen;
+mod hitting;
 mod pagerank;
 mod resistance;
 
 pub use closeness::closeness;
 pub use currents::{Circuit, currents};
 pub use eigen::{Eigenpairs, eigenpairs};
+pub use hitting::hitting_times;
 use lowstretch::{Error, Graph, Outcome, Result};
-pub use pagerank::pagerank;
+pub use pagerank::{directed_pagerank, pagerank};
 pub use resistance::resistances_among;
 
 /// The columns that share a pass over the matrix.

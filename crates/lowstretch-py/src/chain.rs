@@ -29,7 +29,7 @@ impl ChainLevel {
     /// The graph, the tree and the sparsifier.
     fn graphs(&self) -> [Graph; 3] {
         let lowstretch::ChainLevel { matrix, tree, sparsifier, .. } = &self.0;
-        [graph_of(matrix).clone(), tree.to_graph(), graph_of(sparsifier).clone()].map(Graph)
+        [graph_of(matrix).clone(), tree.to_graph(), graph_of(sparsifier).clone()].map(Graph::from)
     }
 
     fn stretches(&self, py: Python<'_>) -> Result<Graph> {
@@ -37,7 +37,7 @@ impl ChainLevel {
             let graph = graph_of(&self.0.matrix);
             let edges = graph.edges().zip(self.0.tree.stretches(graph)?);
             let edges = edges.map(|((u, v, _), stretch)| (u, v, stretch));
-            Ok(Graph(lowstretch::Graph::from_weighted_edges(graph.node_count(), edges)?))
+            Ok(Graph::from(lowstretch::Graph::from_weighted_edges(graph.node_count(), edges)?))
         })
     }
 

@@ -18,7 +18,7 @@ use crate::work::interruptibly;
 #[pyclass(frozen, module = "lowstretch._native")]
 #[derive(Clone)]
 pub struct Problem {
-    graph: lowstretch::Graph,
+    graph: Graph,
     seeds: Arc<Seeds>,
     solver: Arc<dyn Solver>,
     tolerance: f64,
@@ -38,6 +38,9 @@ pub struct Report {
     approximated: bool,
     components: usize,
     unreached: usize,
+    partly_reached: usize,
+    sinks: usize,
+    self_loops: usize,
     held_out: usize,
     held_out_accuracy: Option<f64>,
     baseline_accuracy: Option<f64>,
@@ -73,13 +76,20 @@ impl From<lowstretch_affinity::Report> for Report {
             error_bound: report.error_bound,
             components: report.components,
             unreached: report.unreached,
+            partly_reached: report.partly_reached,
+            sinks: report.sinks,
+            self_loops: report.self_loops,
         }
     }
 }
 
 impl Problem {
     pub fn affinity(&self) -> Affinity<'_> {
-        let affinity = Affinity::new(&self.graph, &self.seeds).solver(&*self.solver);
+        let affinity = match self.graph.directed() {
+            Some(graph) => Affinity::directed(graph, &self.seeds),
+            None => Affinity::new(self.graph.undirected(), &self.seeds),
+        };
+        let affinity = affinity.solver(&*self.solver);
         affinity.tol(self.tolerance).certify(self.certify).max_iterations(self.max_iterations)
     }
 
@@ -114,7 +124,7 @@ impl Problem {
         for ((node, community), &affinity) in pairs.zip(affinities.as_slice()?) {
             seeds.set(node, community, affinity)?;
         }
-        let (graph, solver) = (graph.0.clone(), lowstretch::solver_named(solver, seed)?.into());
+        let (graph, solver) = (graph.clone(), lowstretch::solver_named(solver, seed)?.into());
         let (seeds, max_iterations) = (Arc::new(seeds), usize::MAX);
         Ok(Self { graph, seeds, solver, tolerance, certify, max_iterations })
     }
@@ -132,7 +142,7 @@ impl Problem {
 
     fn top<'py>(&self, py: Python<'py>, t: usize) -> Result<(Csr<'py>, Report)> {
         let (top, report) = self.run(py, move |affinity| affinity.top(t))?;
-        Ok((csr(py, self.graph.node_count(), |node| top.of(node)), report))
+        Ok((csr(py, self.graph.undirected().node_count(), |node| top.of(node)), report))
     }
 
     /// The warnings that need no result.
@@ -146,8 +156,10 @@ impl Problem {
             let (abandoned, Self { graph, seeds, .. }) = (abandoned.clone(), &problem);
             let found =
                 request.label(problem.affinity().on_progress(move |_| abandoned.verdict()))?;
-            let warnings =
-                detect::Request::doubts(graph, seeds, &found)?.iter().map(worded).collect();
+            let warnings = detect::Request::doubts(graph.undirected(), seeds, &found)?
+                .iter()
+                .map(worded)
+                .collect();
             let Reported { value, report, .. } = found;
             let rows =
                 report.audit.iter().map(|s| (s.node, s.community, s.predicted, s.probability));
@@ -164,7 +176,7 @@ impl Problem {
     }
 
     fn partial(&self, py: Python<'_>, overlap: bool) -> Result<Cover> {
-        let (graph, seeds) = (self.graph.clone(), self.seeds.clone());
+        let (graph, seeds) = (self.graph.undirected().clone(), self.seeds.clone());
         interruptibly(py, move |abandoned| {
             let partial = Partial::default().overlap(overlap);
             Ok(partial.detect_with(&graph, &seeds, |_| abandoned.verdict())?.cover.into())
@@ -177,7 +189,7 @@ type Levels = (Vec<Cover>, usize, Option<&'static str>);
 
 #[pyfunction]
 pub fn discover(py: Python<'_>, graph: &Graph, request: &Request) -> Result<Levels> {
-    let (graph, model) = (graph.0.clone(), request.0.model());
+    let (graph, model) = (graph.undirected().clone(), request.0.model());
     interruptibly(py, move |abandoned| {
         let hierarchy = model.hierarchy_with(&graph, |_| abandoned.verdict())?;
         let levels =

@@ -52,7 +52,7 @@ impl Cover {
     }
 
     fn modularity(&self, py: Python<'_>, graph: &Graph) -> Result<Option<f64>> {
-        briefly(py, || Ok(metrics::modularity(&graph.0, &self.0)?))
+        briefly(py, || Ok(metrics::modularity(graph.undirected(), &self.0)?))
     }
 
     /// The nodes that are drawn as seeds.
@@ -66,7 +66,7 @@ impl Cover {
     ) -> Result<Vec<usize>> {
         let choice = if uniform { Choice::Uniform } else { Choice::ByDegree };
         briefly(py, || {
-            let seeds = Seeds::sample(&graph.0, &self.0, fraction, choice, seed)?;
+            let seeds = Seeds::sample(graph.undirected(), &self.0, fraction, choice, seed)?;
             Ok(seeds.iter().map(|(node, _)| node).collect())
         })
     }

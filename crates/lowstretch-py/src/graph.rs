@@ -1,5 +1,7 @@
 //! Graphs, from and to compressed rows.
 
+use lowstretch::Digraph;
+use lowstretch_io::GraphFile;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -67,23 +69,52 @@ pub fn csr<'py, R: Iterator<Item = (usize, f64)>>(
 }
 
 #[pyclass(frozen, module = "lowstretch._native")]
-pub struct Graph(pub lowstretch::Graph);
+#[derive(Clone)]
+pub struct Graph(Kind);
+
+#[derive(Clone)]
+enum Kind {
+    /// With the number of loops that were dropped.
+    Undirected(lowstretch::Graph, usize),
+    Directed(Digraph),
+}
 
 impl From<lowstretch::Graph> for Graph {
     fn from(graph: lowstretch::Graph) -> Self {
-        Self(graph)
+        Self(Kind::Undirected(graph, 0))
+    }
+}
+
+impl From<&GraphFile> for Graph {
+    fn from(file: &GraphFile) -> Self {
+        let undirected = || Kind::Undirected(file.graph.clone(), file.counts.self_loops);
+        Self(file.directed.clone().map_or_else(undirected, Kind::Directed))
+    }
+}
+
+impl Graph {
+    pub fn undirected(&self) -> &lowstretch::Graph {
+        match &self.0 {
+            Kind::Undirected(graph, _) => graph,
+            Kind::Directed(graph) => graph.undirected(),
+        }
+    }
+
+    pub fn directed(&self) -> Option<&Digraph> {
+        if let Kind::Directed(graph) = &self.0 { Some(graph) } else { None }
     }
 }
 
 #[pymethods]
 impl Graph {
-    /// `None` if the rows are not symmetric.
+    /// `None` if the rows are not symmetric, and their direction is not to be kept.
     #[staticmethod]
-    fn of_symmetric(
+    fn of_rows(
         py: Python<'_>,
         offsets: Indices<'_>,
         neighbours: Indices<'_>,
         weights: PyReadonlyArray1<'_, f64>,
+        directed: bool,
     ) -> Result<Option<Self>> {
         let (offsets, neighbours) = (offsets.to_vec(py)?, neighbours.to_vec(py)?);
         let weights = weights.as_slice()?;
@@ -91,15 +122,47 @@ impl Graph {
             // A graph without weights is faster, but it would merge repeats that should add up.
             let unit = weights.par_iter().with_min_len(1 << 16).all(|&weight| weight == 1.0);
             let weights = (!(unit && ascends(&offsets, &neighbours))).then(|| weights.to_vec());
+            if directed {
+                return Ok(Some(Self(Kind::Directed(Digraph::from_csr(
+                    offsets, neighbours, weights,
+                )?))));
+            }
+            let is_loop = |row: usize, at: usize| {
+                neighbours.get(at) == Some(&(row as u32))
+                    && weights.as_ref().is_none_or(|all| all.get(at) != Some(&0.0))
+            };
+            let rows = offsets.par_windows(2).with_min_len(1 << 12).enumerate();
+            let loops = rows
+                .filter(|(row, ends)| {
+                    (ends[0]..ends[1].min(neighbours.len())).any(|at| is_loop(*row, at))
+                })
+                .count();
             match lowstretch::Graph::from_csr(offsets, neighbours, weights) {
                 Err(lowstretch::Error::NotSymmetric { .. }) => Ok(None),
-                graph => Ok(Some(graph?.into())),
+                graph => Ok(Some(Self(Kind::Undirected(graph?, loops)))),
             }
         })
     }
 
     fn adjacency<'py>(&self, py: Python<'py>) -> Csr<'py> {
-        csr(py, self.0.node_count(), |node| self.0.edges_of(node))
+        match &self.0 {
+            Kind::Undirected(graph, _) => csr(py, graph.node_count(), |node| graph.edges_of(node)),
+            Kind::Directed(graph) => csr(py, graph.node_count(), |node| {
+                let own = Some((node, graph.weight(node, node))).filter(|own| own.1 > 0.0);
+                let edges = graph.edges_of(node);
+                let earlier = edges.clone().take_while(move |edge| edge.0 < node);
+                earlier.chain(own).chain(edges.skip_while(move |edge| edge.0 < node))
+            }),
+        }
+    }
+
+    /// The warning for a job whose answer the loops would have changed, if any were dropped.
+    fn loops_warning(&self) -> Option<String> {
+        if let Kind::Undirected(_, loops) = self.0 {
+            lowstretch_io::loops_warning(loops)
+        } else {
+            None
+        }
     }
 }
 

@@ -1,6 +1,6 @@
-//! Eigenpairs, PageRank, closeness, and resistances among nodes.
+//! Eigenpairs, PageRank, hitting times, closeness, and resistances among nodes.
 
-use lowstretch::{Solver, Stop, solver_named};
+use lowstretch::{Digraph, Solver, Stop, solver_named};
 use lowstretch_jobs as jobs;
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -13,7 +13,7 @@ use crate::work::interruptibly;
 /// A graph, and how to solve on it.
 #[pyclass(frozen, module = "lowstretch._native")]
 pub struct Jobs {
-    graph: lowstretch::Graph,
+    graph: Graph,
     solver: String,
     max_iterations: usize,
     seed: u64,
@@ -24,7 +24,7 @@ impl Jobs {
     fn run<T, W>(&self, py: Python<'_>, stop: Stop, work: W) -> Result<(T, Vec<String>)>
     where
         T: Send + 'static,
-        W: FnOnce(&lowstretch::Graph, &dyn Solver, &Stop) -> lowstretch::Result<jobs::Found<T>>
+        W: FnOnce(&Graph, &dyn Solver, &Stop) -> lowstretch::Result<jobs::Found<T>>
             + Send
             + 'static,
     {
@@ -42,7 +42,7 @@ impl Jobs {
 impl Jobs {
     #[new]
     fn new(graph: &Graph, solver: String, max_iterations: usize, seed: u64) -> Self {
-        Self { graph: graph.0.clone(), solver, max_iterations, seed }
+        Self { graph: graph.clone(), solver, max_iterations, seed }
     }
 
     /// The values, and the vectors row after row.
@@ -55,7 +55,7 @@ impl Jobs {
     ) -> Result<(Array<'py, f64>, Array<'py, f64>)> {
         let seed = self.seed;
         let (pairs, _) = self.run(py, Stop::residual(tol), move |graph, solver, stop| {
-            jobs::eigenpairs(graph, count, normalised, solver, stop, seed)
+            jobs::eigenpairs(graph.undirected(), count, normalised, solver, stop, seed)
         })?;
         Ok((PyArray1::from_vec(py, pairs.values), lend(py, pairs.vectors)?))
     }
@@ -67,16 +67,36 @@ impl Jobs {
         damping: f64,
         stop: Criterion,
     ) -> Result<(Array<'py, f64>, Vec<String>)> {
-        let (ranks, warnings) = self.run(py, stop.stop()?, move |graph, solver, stop| {
-            jobs::pagerank(graph, &seeds, damping, solver, stop)
-        })?;
+        let (ranks, warnings) =
+            self.run(py, stop.stop()?, move |graph, solver, stop| match graph.directed() {
+                Some(graph) => jobs::directed_pagerank(graph, &seeds, damping, solver, stop),
+                None => jobs::pagerank(graph.undirected(), &seeds, damping, solver, stop),
+            })?;
         Ok((PyArray1::from_vec(py, ranks), warnings))
+    }
+
+    fn hitting_times<'py>(
+        &self,
+        py: Python<'py>,
+        targets: Vec<usize>,
+        stop: Criterion,
+    ) -> Result<(Array<'py, f64>, Vec<String>)> {
+        let (times, warnings) = self.run(py, stop.stop()?, move |graph, solver, stop| {
+            let both_ways = || Digraph::from(graph.undirected());
+            jobs::hitting_times(
+                &graph.directed().cloned().unwrap_or_else(both_ways),
+                &targets,
+                solver,
+                stop,
+            )
+        })?;
+        Ok((PyArray1::from_vec(py, times), warnings))
     }
 
     fn closeness<'py>(&self, py: Python<'py>, error: f64) -> Result<Array<'py, f64>> {
         let seed = self.seed;
         let (values, _) = self.run(py, Stop::default(), move |graph, solver, stop| {
-            jobs::closeness(graph, error, solver, stop, seed)
+            jobs::closeness(graph.undirected(), error, solver, stop, seed)
         })?;
         Ok(PyArray1::from_vec(py, values))
     }
@@ -88,7 +108,7 @@ impl Jobs {
         stop: Criterion,
     ) -> Result<(Array<'py, f64>, Vec<String>)> {
         let (table, warnings) = self.run(py, stop.stop()?, move |graph, solver, stop| {
-            jobs::resistances_among(graph, &nodes, solver, stop)
+            jobs::resistances_among(graph.undirected(), &nodes, solver, stop)
         })?;
         Ok((lend(py, table)?, warnings))
     }

@@ -48,6 +48,10 @@ impl Matrix {
         self.0.as_sdd().is_some()
     }
 
+    fn is_directed(&self) -> bool {
+        self.0.as_directed().is_some()
+    }
+
     /// The Laplacian, plain or scaled, that single precision has rounded to this matrix, if there is one.
     fn without_rounding(&self, py: Python<'_>) -> Result<Option<Self>> {
         briefly(py, || Ok(self.0.without_rounding(Precision::Single).map(Self)))
@@ -59,6 +63,6 @@ impl Matrix {
 
     #[staticmethod]
     fn laplacian(py: Python<'_>, graph: &Graph) -> Result<Self> {
-        briefly(py, || Ok(Self(SddMatrix::laplacian(&graph.0).into())))
+        briefly(py, || Ok(Self(SddMatrix::laplacian(graph.undirected()).into())))
     }
 }

@@ -20,7 +20,8 @@ pub fn page(
     found: Triple<'_>,
     probabilities: Option<Triple<'_>>,
 ) -> Result<String> {
-    let (graph, nodes, communities) = (graph.0.clone(), nodes.0.clone(), communities.0.clone());
+    let (graph, nodes, communities) =
+        (graph.undirected().clone(), nodes.0.clone(), communities.0.clone());
     let pairs = seeds.0.to_vec(py)?.into_iter().zip(seeds.1.to_vec(py)?);
     let mut given = Seeds::new(communities.len());
     for ((node, community), &affinity) in pairs.zip(seeds.2.as_slice()?) {

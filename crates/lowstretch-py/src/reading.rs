@@ -91,6 +91,7 @@ impl Reader {
         weight: Option<String>,
         parallel_edges: Option<&str>,
         weights: Option<&str>,
+        directed: bool,
     ) -> Result<Self> {
         let parallel = keyword(
             "rule for parallel edges",
@@ -99,7 +100,8 @@ impl Reader {
             ParallelEdges::name,
         )?;
         let weights = keyword("kind of weights", weights, Weights::ALL, Weights::name)?;
-        let reader = GraphReader::default().unweighted(unweighted).weight(weight);
+        let reader =
+            GraphReader::default().unweighted(unweighted).weight(weight).directed(directed);
         Ok(Self(reader.parallel_edges(parallel).weights(weights)))
     }
 
@@ -118,7 +120,7 @@ impl Reader {
             self.0.clone().format(format).columns(columns).header(header).two_mode(two_mode);
         interruptibly(py, move |_| {
             let file = reader.read(input.open()?)?;
-            Ok((file.graph.into(), NodeNames(file.names), file.warnings))
+            Ok(((&file).into(), NodeNames(file.names), file.warnings))
         })
     }
 
@@ -128,12 +130,15 @@ impl Reader {
         nodes: usize,
         ends: (Indices<'_>, Indices<'_>),
         weights: Option<PyReadonlyArray1<'_, f64>>,
-        undirected: bool,
-    ) -> Result<Graph> {
+        is_directed: bool,
+    ) -> Result<(Graph, Vec<String>)> {
         let ends = ends.0.to_vec::<usize>(py)?.into_iter().zip(ends.1.to_vec(py)?);
         let weights = weights.as_ref().map_or(Ok(&[][..]), |weights| weights.as_slice())?;
         let edges = ends.enumerate().map(|(k, (u, v))| (u, v, weights.get(k).copied()));
-        briefly(py, || Ok(self.0.merge(nodes, edges, undirected)?.0.into()))
+        briefly(py, || {
+            let file = self.0.of_edges(nodes, edges, is_directed)?;
+            Ok(((&file).into(), file.warnings))
+        })
     }
 }
 

@@ -15,7 +15,7 @@ pub struct Request(pub detect::Request);
 #[pymethods]
 impl Request {
     #[new]
-    #[pyo3(signature = (has_seeds, method, solving, rng_seed, overlap=false, partial=false, level=None, rounds=None, prior=None))]
+    #[pyo3(signature = (has_seeds, method, solving, rng_seed, overlap=false, partial=false, level=None, rounds=None, prior=None, directed=false))]
     #[expect(clippy::too_many_arguments, reason = "Python passes the options by name")]
     fn new(
         has_seeds: bool,
@@ -27,6 +27,7 @@ impl Request {
         level: Option<usize>,
         rounds: Option<usize>,
         prior: Option<&str>,
+        directed: bool,
     ) -> Result<Self> {
         let method = method.map(|name| match name {
             "refined" => Ok(Method::Refined),
@@ -43,6 +44,7 @@ impl Request {
             has_seeds,
             method: method.transpose()?,
             overlap,
+            directed,
             partial,
             level,
             rounds,

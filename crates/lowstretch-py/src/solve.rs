@@ -136,6 +136,7 @@ impl Prepared {
         start: Option<PyReadonlyArray2<'_, f64>>,
         stop: Criterion,
         callback: Option<Py<PyAny>>,
+        transpose: bool,
     ) -> Result<(Array<'py, f64>, Outcome)> {
         let stop = stop.stop()?;
         let (b, start) = (block(py, &b)?, start.map(|start| block(py, &start)).transpose()?);
@@ -143,7 +144,10 @@ impl Prepared {
         let prepared = self.inner.clone();
         let work = move |stop: Stop| -> Result<_> {
             let mut x = start.unwrap_or_else(|| Block::zeros(b.rows(), b.columns()));
-            let outcome = prepared.solve_block(&b, &mut x, &stop)?;
+            let outcome = match transpose {
+                true => prepared.solve_transposed(&b, &mut x, &stop)?,
+                false => prepared.solve_block(&b, &mut x, &stop)?,
+            };
             Ok((x, outcome))
         };
         let (x, outcome) = match callback {

@@ -14,14 +14,14 @@ use crate::work::interruptibly;
 
 #[pyfunction]
 pub fn spanning_tree(py: Python<'_>, graph: &Graph, tree: &str, seed: u64) -> Result<Graph> {
-    let (graph, tree) = (graph.0.clone(), tree::named(tree)?);
+    let (graph, tree) = (graph.undirected().clone(), tree::named(tree)?);
     interruptibly(py, move |_| Ok(tree.build(&graph, seed)?.to_graph().into()))
 }
 
 /// One value for each edge, in the order of the upper triangle's rows.
 #[pyfunction]
 pub fn stretches<'py>(py: Python<'py>, graph: &Graph, tree: &Graph) -> Result<Array<'py, f64>> {
-    let (graph, tree) = (graph.0.clone(), tree.0.clone());
+    let (graph, tree) = (graph.undirected().clone(), tree.undirected().clone());
     let values = interruptibly(py, move |_| {
         Ok(Forest::new(&graph, tree.edges().map(|(u, v, _)| (u, v)))?.stretches(&graph)?)
     })?;
@@ -37,7 +37,7 @@ pub fn sparsify_by_resistance(
     solver: &str,
     seed: u64,
 ) -> Result<Graph> {
-    let (graph, solver) = (graph.0.clone(), solver_named(solver, seed)?);
+    let (graph, solver) = (graph.undirected().clone(), solver_named(solver, seed)?);
     let method = epsilon.into_iter().fold(Default::default(), SpielmanSrivastava::epsilon);
     let method = oversampling.into_iter().fold(method, SpielmanSrivastava::oversampling);
     interruptibly(py, move |abandoned| {
@@ -54,7 +54,7 @@ pub fn sparsify_by_tree(
     seed: u64,
 ) -> Result<Graph> {
     let method = sparsify::named(method)?;
-    let (graph, tree) = (graph.0.clone(), tree::named(tree)?);
+    let (graph, tree) = (graph.undirected().clone(), tree::named(tree)?);
     interruptibly(py, move |_| {
         Ok(method.sparsify(&graph, &tree.build(&graph, seed)?, seed)?.into())
     })
@@ -69,7 +69,7 @@ pub fn pair_resistances<'py>(
     stop: Criterion,
     seed: u64,
 ) -> Result<(Array<'py, f64>, Vec<String>)> {
-    let (graph, solver) = (graph.0.clone(), solver_named(solver, seed)?);
+    let (graph, solver) = (graph.undirected().clone(), solver_named(solver, seed)?);
     let stop = stop.stop()?;
     let found = interruptibly(py, move |abandoned| {
         let stop = abandoned.watch(stop);
@@ -89,7 +89,7 @@ pub fn edge_resistances<'py>(
     stop: Criterion,
     seed: u64,
 ) -> Result<(Array<'py, f64>, Vec<String>)> {
-    let (graph, solver) = (graph.0.clone(), solver_named(solver, seed)?);
+    let (graph, solver) = (graph.undirected().clone(), solver_named(solver, seed)?);
     let stop = stop.stop()?;
     let found = interruptibly(py, move |abandoned| {
         let stop = abandoned.watch(stop);

@@ -7,7 +7,9 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use lowstretch::{Prepared, Progress, SddMatrix, Setup, Solver, Stop, within_memory};
+use lowstretch::{
+    DirectedMatrix, Prepared, Progress, SddMatrix, Setup, Solver, Stop, within_memory,
+};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -112,6 +114,14 @@ impl Solver for Watched {
 
     fn prepare_with(&self, a: &SddMatrix, setup: &Setup) -> lowstretch::Result<Box<dyn Prepared>> {
         self.0.prepare_with(a, &self.1.cancel(setup.clone()))
+    }
+
+    fn prepare_directed(
+        &self,
+        a: &DirectedMatrix,
+        setup: &Setup,
+    ) -> lowstretch::Result<Box<dyn Prepared>> {
+        self.0.prepare_directed(a, &self.1.cancel(setup.clone()))
     }
 }
 

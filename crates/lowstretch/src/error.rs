@@ -95,6 +95,18 @@ pub enum Error {
     #[error("the preconditioner `{name}` returned {value} in row {row}, for a finite residual")]
     BrokenPreconditioner { name: String, row: usize, value: f64 },
 
+    #[error(
+        "entry ({row}, {column}) is {value}, but off its diagonal a directed matrix has no positive entry"
+    )]
+    PositiveEntry { row: usize, column: usize, value: f64 },
+
+    #[error(
+        "the system has no solution: the matrix is singular, since no walk leaves the closed class of \
+         row {row} ({}), and b does not balance there",
+        counted(*size, "row", "rows")
+    )]
+    ClosedClass { row: usize, size: usize },
+
     /// The failure of a solver or preconditioner written outside this crate.
     #[error(transparent)]
     Custom(Box<dyn std::error::Error + Send + Sync>),

@@ -2,7 +2,8 @@
 //! systems.
 //!
 //! Build an [`SddMatrix`], prepare a [`Solver`] for it once, and solve as often as you like.
-//! [`Auto`] chooses a solver, and [`Kmp`] is the chain of Koutis, Miller and Peng.
+//! [`Auto`] chooses a solver, and [`Kmp`] is the chain of Koutis, Miller and Peng. The systems of
+//! walks on directed graphs are [`DirectedMatrix`].
 //!
 //! ```
 //! use lowstretch::{Auto, Graph, SddMatrix, Solver, Stop};
@@ -22,6 +23,7 @@ mod aggregation;
 mod allocation;
 mod block;
 mod direct;
+mod directed;
 mod driver;
 mod elimination;
 mod error;
@@ -51,8 +53,9 @@ mod wording;
 pub use allocation::try_zeros;
 pub use allocation::within_memory;
 pub use block::Block;
+pub use directed::DirectedMatrix;
 pub use error::{Error, Result};
-pub use graph::{Components, Graph};
+pub use graph::{Components, Digraph, Graph, Reach};
 pub use krylov::InnerIteration;
 pub use methods::*;
 pub use nearly::{NearlySdd, SquareMatrix};

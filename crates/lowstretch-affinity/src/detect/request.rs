@@ -39,6 +39,7 @@ pub struct Request {
     pub has_seeds: bool,
     pub method: Option<Method>,
     pub overlap: bool,
+    pub directed: bool,
     pub partial: bool,
     pub level: Option<usize>,
     pub rounds: Option<usize>,
@@ -75,6 +76,9 @@ impl Request {
         let chosen = if self.method.is_some() { "that {method}" } else { "{rounds}" };
         let weighing = if self.audit { "{audit}" } else { "{prior}" };
         let refusal = match plan {
+            Plan::Unseeded | Plan::Partial | Plan::Seeded(Method::Poisson) if self.directed => {
+                "{directed} needs seeds, and {method=refined} or {method=harmonic}, without {partial}".into()
+            }
             Plan::Unseeded if self.partial => {
                 "{partial} grows communities around seeds, so it needs some".into()
             }

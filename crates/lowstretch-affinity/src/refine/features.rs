@@ -91,6 +91,19 @@ pub struct Choice {
     pub scores: Scores,
     /// Their sum under the prior weights.
     pub log_odds: f32,
+    /// In a directed graph, what is known of it along the edges, and against them.
+    pub sides: [Side; 2],
+}
+
+/// What walks in one direction say of a community.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Side {
+    /// The share of the damped walks that meet a seed which meet one of its own.
+    pub end: f32,
+    /// The logarithm of that.
+    pub log_end: f32,
+    /// Its mean probability one step on.
+    pub next: f32,
 }
 
 /// In place of a community, for all that are not listed.
@@ -103,6 +116,8 @@ pub struct Evidence {
     pub choices: Vec<Choice>,
     /// Standard scores of the logarithm of its degree, and of the mean of its neighbours'.
     pub degrees: [f32; 2],
+    /// In a directed graph, the logarithm of its edges out over its edges in.
+    pub balance: Option<f32>,
 }
 
 /// The weighted sum of some scores.

@@ -2,12 +2,13 @@
 //!
 //! 1. Solve for the affinities, with all seeds and with some hidden ([`solved`]).
 //! 2. Derive the other scores from them: of an embedding, of the block model, and of a node's
-//!    neighbours ([`scores`]).
+//!    neighbours ([`scores`]), and in a directed graph of walks along and against the edges ([`direction`]).
 //! 3. Weigh them by a regression on the hidden seeds ([`weigh`]), whose prior ([`fitted`]) serves where
 //!    those are few, and allow for the communities' sizes ([`sizes`]).
 
 mod affinities;
 mod audit;
+mod direction;
 mod embedding;
 mod features;
 mod fitted;

@@ -4,6 +4,7 @@ use lowstretch::Components;
 use rayon::prelude::*;
 
 use super::affinities::reach;
+use super::direction::Direction;
 use super::embedding::{DIMENSIONS, Embedding};
 use crate::model::Network;
 use crate::{Affinity, BlockModel, GRAIN, Progress, Result, Seeds};
@@ -22,6 +23,7 @@ pub(super) struct Problem<'a> {
     pub(super) width: usize,
     /// There is none on a huge graph, or with far more communities than its dimensions could tell apart.
     pub(super) embedding: Option<Embedding>,
+    pub(super) direction: Option<Direction>,
     /// See [`Evidence::degrees`](super::features::Evidence::degrees).
     pub(super) degrees: Vec<[f32; 2]>,
     /// The seeds of each community, the hidden ones too.
@@ -57,6 +59,7 @@ impl<'a> Problem<'a> {
             model,
             width,
             embedding,
+            direction: settings.directed.map(Direction::new),
             degrees,
             counts: seeds.counts(graph),
             rivals,

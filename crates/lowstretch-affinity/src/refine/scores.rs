@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::affinities::Affinities;
+use super::direction::Walks;
 use super::embedding::Row;
 use super::features::Score::{self, *};
 use super::features::{Choice, Context, Evidence, Fitted, REST, SCORES, Scores, Stage, weighted};
@@ -52,6 +53,8 @@ struct Inferred {
     guess: Shortlists,
     posterior: Shortlists,
     near: Shortlists,
+    /// Empty unless the graph is directed.
+    walks: Vec<Walks>,
 }
 
 impl<'a> Run<'a> {
@@ -164,7 +167,10 @@ impl<'a> Run<'a> {
         let found = if is_exact { &posterior } else { &guess };
         self.summarise(found);
         let near = self.near(found)?;
-        self.inferred = Some(Inferred { guess, posterior, near });
+        let walks =
+            self.problem.direction.as_ref().map(|own| own.walks(network, self.seeds, found));
+        let walks = walks.transpose()?.unwrap_or_default();
+        self.inferred = Some(Inferred { guess, posterior, near, walks });
         Ok(match (model.overlap, fits) {
             (true, _) => Stage::Overlapping,
             (_, true) => Stage::Fitting,
@@ -202,7 +208,7 @@ impl<'a> Run<'a> {
 
     /// Replaces `evidence` by that on a node.
     pub(super) fn describe(&self, node: usize, evidence: &mut Evidence) {
-        let Evidence { choices, degrees } = evidence;
+        let Evidence { choices, degrees, balance } = evidence;
         Tally::with(|tally| {
             let spreads = self.list(node, tally, choices);
             let trust = self.problem.embedding.as_ref().map_or(0.0, |embedding| embedding.trust);
@@ -213,6 +219,8 @@ impl<'a> Run<'a> {
             if let Some(inferred) = &self.inferred {
                 self.consult(inferred, node, tally, choices);
                 *degrees = self.problem.degrees[node];
+                *balance = self.problem.direction.as_ref().map(|own| own.balance(node));
+                Walks::describe(&inferred.walks, node, choices);
             }
         });
         if self.inferred.is_some() && !choices.is_empty() {
@@ -253,7 +261,12 @@ impl<'a> Run<'a> {
                 scores[Regression as usize] = embedding.along(&own.regression, node);
                 scores[Centre as usize] = embedding.trust * embedding.along(&own.centre, node);
             }
-            Choice { community: candidate.community, scores, log_odds: 0.0 }
+            Choice {
+                community: candidate.community,
+                scores,
+                log_odds: 0.0,
+                sides: Default::default(),
+            }
         }));
         SCALED.map(|score| {
             let sum: f32 = choices.iter().map(|own| own.scores[score as usize]).sum();
@@ -272,7 +285,7 @@ impl<'a> Run<'a> {
         let logit = |p: f32| ((p + FLOOR) / (1.0 - p + FLOOR)).ln();
         for (Choice { community, scores, .. }, far) in choices.iter_mut().zip(&tally.candidates) {
             let lift = |p: f32| (p / self.communities[*community as usize].volume + FLOOR).ln();
-            let Inferred { guess, posterior, near } = inferred;
+            let Inferred { guess, posterior, near, .. } = inferred;
             let [guess, posterior, near] =
                 [guess, posterior, near].map(|p| p.get(node, *community));
             scores[Guess as usize] = logit(guess);
@@ -298,7 +311,12 @@ impl<'a> Run<'a> {
             }
             scores[Rest as usize] = 1.0;
             scores[RestCount as usize] = (others as f32).ln();
-            choices.push(Choice { community: REST, scores, log_odds: 0.0 });
+            choices.push(Choice {
+                community: REST,
+                scores,
+                log_odds: 0.0,
+                sides: Default::default(),
+            });
         }
     }
 }

@@ -14,6 +14,9 @@ const SHARED: usize = SCORES + 1;
 /// A community's own: its bias, and its tastes for the two degrees.
 const OWN: usize = 3;
 
+/// The scores along the edges and against them.
+const SIDES: usize = 6;
+
 /// With more communities, too few seeds meet each pair of them to tell anything.
 const MAX_PAIRED: usize = 128;
 
@@ -64,6 +67,8 @@ pub struct Weights {
     corrections: Vec<f32>,
     communities: usize,
     overlap: bool,
+    /// Where the corrections for direction start, if there are any.
+    direction: Option<usize>,
 }
 
 impl Weights {
@@ -82,10 +87,20 @@ impl Weights {
         deviations.extend([fitted.bias, fitted.degrees, fitted.degrees].repeat(communities));
         let pairs = if communities <= MAX_PAIRED { communities.pow(2) } else { 0 };
         deviations.extend(std::iter::repeat_n(fitted.pairs, pairs));
+        let is_directed = examples.iter().any(|example| example.evidence.balance.is_some());
+        let direction = is_directed.then_some(deviations.len());
+        if is_directed {
+            // Each varies as much as its nearest relative without direction.
+            let side = [Score::Far, Score::FarLift, Score::Near]
+                .map(|own| leeway * fitted.deviations[own as usize]);
+            deviations.extend(side.repeat(2));
+            deviations.extend(std::iter::repeat_n(fitted.degrees, communities));
+            deviations.extend(std::iter::repeat_n(fitted.pairs, 2 * pairs));
+        }
         // The unknowns are in units of their deviations, so that their prior is standard normal.
         let with = |x: &[f64]| {
             let corrections = x.iter().zip(&deviations).map(|(&x, unit)| x as f32 * unit).collect();
-            Self { corrections, communities, overlap }
+            Self { corrections, communities, overlap, direction }
         };
         let targets = examples.iter().map(|example| (&example.evidence, example.targets(overlap)));
         let examples: Vec<_> = targets.filter(|own| overlap || own.1.contains(&1.0)).collect();
@@ -123,7 +138,7 @@ impl Weights {
         p.clear();
         p.extend(evidence.choices.iter().map(|choice| {
             let mut odds = (1.0 + self.corrections[SCORES]) * choice.log_odds;
-            self.own_terms(evidence, choice, company, |at, x| odds += self.corrections[at] * x);
+            self.own_terms(evidence, choice, &company, |at, x| odds += self.corrections[at] * x);
             odds + weighted(shared, &choice.scores)
                 + offsets[self.communities.min(choice.community as usize)]
         }));
@@ -148,25 +163,33 @@ impl Weights {
             let term = |x: f32| (linear + square * x) * x;
             let (factors, sums_of_shared) = (shared(choice), &mut sums[..SHARED]);
             (0..SHARED).for_each(|at| sums_of_shared[at] += term(factors[at] - means[at]));
-            self.own_terms(evidence, choice, company, |at, x| sums[at] += term(x));
+            self.own_terms(evidence, choice, &company, |at, x| sums[at] += term(x));
         }
     }
 
-    /// Visits the place and the factor of each correction that is a community's own.
+    /// Visits the place and the factor of each correction that is a community's own, or for direction.
     #[inline]
     fn own_terms(
         &self,
         evidence: &Evidence,
         choice: &Choice,
-        company: Company,
+        company: &[Company; 3],
         mut visit: impl FnMut(usize, f32),
     ) {
         let (id, count) = (choice.community as usize, self.communities);
         if choice.community != REST {
             let factors = [1.0, evidence.degrees[0], evidence.degrees[1]];
             (SHARED + OWN * id..).zip(factors).for_each(|(at, x)| visit(at, x));
-            for (other, share) in company.into_iter().filter(|_| count <= MAX_PAIRED) {
+            for (other, share) in company[0].into_iter().filter(|_| count <= MAX_PAIRED) {
                 visit(SHARED + (OWN + id) * count + other, share);
+            }
+            let Some((start, balance)) = self.direction.zip(evidence.balance) else { return };
+            let scores = choice.sides.iter().flat_map(|side| [side.end, side.log_end, side.next]);
+            (start..).zip(scores).for_each(|(at, x)| visit(at, x));
+            visit(start + SIDES + id, balance);
+            for (side, company) in company[1..].iter().enumerate().filter(|_| count <= MAX_PAIRED) {
+                let first = start + SIDES + (1 + 2 * id + side) * count;
+                company.iter().for_each(|&(other, share)| visit(first + other, share));
             }
         }
     }
@@ -175,10 +198,18 @@ impl Weights {
 /// The commonest communities among a node's neighbours, with their shares.
 type Company = [(usize, f32); 3];
 
-fn company(evidence: &Evidence) -> Company {
+/// Among all neighbours, among those along the edges, and among those against them.
+fn company(evidence: &Evidence) -> [Company; 3] {
+    let of_side =
+        |at: usize| evidence.balance.map(|_| commonest(evidence, |own| own.sides[at].next));
+    let all = commonest(evidence, |own| own.scores[Score::Near as usize]);
+    [all, of_side(0).unwrap_or_default(), of_side(1).unwrap_or_default()]
+}
+
+fn commonest(evidence: &Evidence, share: impl Fn(&Choice) -> f32) -> Company {
     let mut company = [(0, 0.0); 3];
     for choice in evidence.choices.iter().filter(|choice| choice.community != REST) {
-        let mut entry = (choice.community as usize, choice.scores[Score::Near as usize]);
+        let mut entry = (choice.community as usize, share(choice));
         for place in &mut company {
             if entry.1 > place.1 {
                 std::mem::swap(place, &mut entry);

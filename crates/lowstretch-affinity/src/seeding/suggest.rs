@@ -56,7 +56,7 @@ fn best_reached(
     let walk = (!ends.is_empty()).then(|| Walk::new(settings.graph, ends)).transpose()?;
     let Some(walk) = walk.filter(|walk| !walk.free.is_empty()) else { return Ok(None) };
     let setup = settings.control.setup(1, Progress::default());
-    let prepared = settings.solver.prepare_with(&walk.matrix()?, &setup)?;
+    let prepared = walk.prepare(&*settings.solver, &setup)?;
     let stop = settings.control.watch(Stop::residual(ROUGHLY), Progress::default());
     let w: Vec<f64> =
         walk.free.iter().map(|&node| doubts[node as usize].max(LEAST_DOUBT)).collect();

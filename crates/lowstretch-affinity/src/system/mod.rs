@@ -48,7 +48,11 @@ impl<'a> System<'a> {
         tolerance: f64,
         report: Report,
     ) -> Result<Self> {
-        Self::on(Walk::new(settings.graph, seeds)?, settings, tolerance, report)
+        let walk = match settings.directed {
+            Some(graph) => Walk::directed(graph, seeds)?,
+            None => Walk::new(settings.graph, seeds)?,
+        };
+        Self::on(walk, settings, tolerance, report)
     }
 
     /// The same for a walk on any graph.
@@ -59,6 +63,7 @@ impl<'a> System<'a> {
         mut report: Report,
     ) -> Result<Self> {
         (report.components, report.unreached) = (walk.components, walk.unreached());
+        report.partly_reached = walk.partly_reached;
         (report.solver, report.solver_spec) =
             (settings.solver.name().into(), settings.solver.spec());
         let prepared = if walk.free.is_empty() {
@@ -66,9 +71,9 @@ impl<'a> System<'a> {
         } else {
             let so_far = Progress { passes: report.passes, ..Progress::default() };
             let setup = settings.control.setup(walk.unknown_columns(), so_far);
-            Some(settings.solver.prepare_with(&walk.matrix()?, &setup)?)
+            Some(walk.prepare(&*settings.solver, &setup)?)
         };
-        let terms = walk.free.iter().map(|&node| walk.graph.neighbours(node as usize).len());
+        let terms = walk.free.iter().map(|&node| walk.steps(node as usize).len());
         let rounding = refinement::rounding(terms.max().unwrap_or(0));
         let (certify, control) = (settings.certify, settings.control.clone());
         let (solved, iterations) = (0, 0);
@@ -91,7 +96,7 @@ impl<'a> System<'a> {
     /// The system on some of the free nodes, with zero at the others. Its walks are no longer than this one's.
     fn within(&self, nodes: Vec<u32>, columns: usize) -> Result<Self> {
         let (walk, setup) = (self.walk.within(nodes), self.control.setup(columns, self.progress()));
-        let prepared = Some(self.solver.prepare_with(&walk.matrix()?, &setup)?);
+        let prepared = Some(walk.prepare(self.solver, &setup)?);
         let Report { walk_length, passes, .. } = self.report;
         let report = Report { walk_length, passes, ..Report::default() };
         Ok(Self { walk, prepared, report, control: self.control.clone(), ..*self })
@@ -100,7 +105,7 @@ impl<'a> System<'a> {
     /// If `M y = d - r` with `|r| <= rho d` and `rho < 1`, then `h <= y / (1 - rho)`.
     fn bound_walks(&mut self) -> Result<f64> {
         let [mut d, mut y] = self.blocks(1);
-        self.walk.rows(&mut d).for_each(|(node, row)| row[0] = self.walk.graph.degree(node));
+        self.walk.rows(&mut d).for_each(|(node, row)| row[0] = self.walk.degree(node));
         let rho = self.solve(&Unknown::WalkLength, &mut d, &mut y, ROUGHLY)?;
         Ok(if rho < 1.0 { magnitude(&y) / (1.0 - rho) } else { f64::INFINITY })
     }

@@ -54,11 +54,13 @@ impl Job {
 
 /// A hash of all that the answer depends on.
 fn fingerprint(problem: &Affinity) -> u64 {
-    let Affinity { graph, seeds, tolerance, certify, .. } = *problem;
+    let Affinity { graph, directed, seeds, tolerance, certify, .. } = *problem;
     let of_node = |node: usize| {
         let mut hasher = DefaultHasher::new();
         node.hash(&mut hasher);
-        graph.edges_of(node).for_each(|(end, weight)| (end, weight.to_bits()).hash(&mut hasher));
+        let edges =
+            graph.edges_of(node).chain(directed.into_iter().flat_map(|own| own.edges_of(node)));
+        edges.for_each(|(end, weight)| (end, weight.to_bits()).hash(&mut hasher));
         hasher.finish()
     };
     let nodes = (0..graph.node_count()).into_par_iter().with_min_len(GRAIN);

@@ -1,9 +1,11 @@
 //! The stress sweep. `solvers` runs every solver on random hard systems, for `solve` and for affinities.
 //! `jobs` runs every other job on small graphs, hard and highly symmetric ones, against dense algebra.
+//! `directed` runs the jobs of directed graphs.
 //!
-//! `cargo run --release --example stress -- [solvers|jobs] [SYSTEMS] [LARGEST] [FIRST_SEED]`
+//! `cargo run --release --example stress -- [solvers|jobs|directed] [SYSTEMS] [LARGEST] [FIRST_SEED]`
 
 mod check;
+mod directed;
 mod jobs;
 mod systems;
 
@@ -50,19 +52,23 @@ fn faults(systems: &[Vec<Run>]) -> Vec<&str> {
 
 fn main() -> ExitCode {
     let mut words = std::env::args().skip(1).peekable();
-    let only = words.next_if(|word| ["solvers", "jobs"].contains(&word.as_str()));
+    let only = words.next_if(|word| ["solvers", "jobs", "directed"].contains(&word.as_str()));
     let Ok(numbers) = words.map(|text| text.parse()).collect::<Result<Vec<u64>, _>>() else {
-        eprintln!("usage: stress [solvers|jobs] [SYSTEMS] [LARGEST] [FIRST_SEED]");
+        eprintln!("usage: stress [solvers|jobs|directed] [SYSTEMS] [LARGEST] [FIRST_SEED]");
         return ExitCode::from(2);
     };
     let [count, largest, first] =
         std::array::from_fn(|k| *numbers.get(k).unwrap_or(&[2000, 10_000, 0][k]));
     let (seeds, mut faults) = (first..first + count, Vec::new());
-    if only.as_deref() != Some("jobs") {
+    let is_asked = |part: &str| only.as_deref().is_none_or(|only| only == part);
+    if is_asked("solvers") {
         faults.extend(solvers(seeds.clone(), largest.max(1000) as usize));
     }
-    if only.as_deref() != Some("solvers") {
-        faults.extend(jobs(seeds, DENSE.min(largest as usize)));
+    if is_asked("jobs") {
+        faults.extend(jobs(seeds.clone(), DENSE.min(largest as usize)));
+    }
+    if is_asked("directed") {
+        faults.extend(directed(seeds, largest as usize));
     }
     println!("Faults: {}\n{}", faults.len(), faults.join("\n"));
     ExitCode::from(u8::from(!faults.is_empty()))
@@ -71,13 +77,26 @@ fn main() -> ExitCode {
 /// The most nodes for dense algebra.
 const DENSE: usize = 500;
 
-/// Prints a table of the jobs, and returns their faults.
 fn jobs(seeds: Range<u64>, largest: usize) -> Vec<String> {
+    tabulate(&JOBS.map(|job| job.0), seeds, |seed| jobs::endings(seed, largest))
+}
+
+/// Every other graph is small enough for dense algebra.
+fn directed(seeds: Range<u64>, largest: usize) -> Vec<String> {
+    let largest = |seed| if seed % 2 == 0 { largest.min(DENSE) } else { largest };
+    tabulate(&directed::JOBS.map(|job| job.0), seeds, |seed| directed::endings(seed, largest(seed)))
+}
+
+/// Prints a table of the jobs, and returns their faults.
+fn tabulate(
+    jobs: &[&str],
+    seeds: Range<u64>,
+    endings: impl Fn(u64) -> Vec<(usize, Ending)> + Send + Sync,
+) -> Vec<String> {
     faer::set_global_parallelism(faer::Par::Seq);
-    let all: Vec<_> =
-        seeds.into_par_iter().flat_map_iter(|seed| jobs::endings(seed, largest)).collect();
+    let all: Vec<_> = seeds.into_par_iter().flat_map_iter(endings).collect();
     println!("| Job | Cases | Right | Said that it failed |\n|---|--:|--:|--:|");
-    for (index, (job, _)) in JOBS.iter().enumerate() {
+    for (index, job) in jobs.iter().enumerate() {
         let own = || all.iter().filter(|ending| ending.0 == index);
         let [right, declined] =
             [Ending::Right, Ending::Declined].map(|kind| own().filter(|own| own.1 == kind).count());
@@ -124,6 +143,11 @@ fn a_slice_of_the_sweep_has_no_faults() {
 #[test]
 fn a_slice_of_the_jobs_has_no_faults() {
     assert_eq!(jobs(0..60, 250), [""; 0]);
+}
+
+#[test]
+fn a_slice_of_the_directed_jobs_has_no_faults() {
+    assert_eq!(directed(0..48, 1500), [""; 0]);
 }
 
 /// Its lowest value is so low that an unshifted inverse drowns all others, and the next vector lies on one node.

@@ -42,7 +42,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     };
 
     let problem = arguments.problem.read(context)?;
-    let affinity = shared(method.affinity(context, solver, &problem.graph, &problem.seeds));
+    let affinity = shared(method.apply(context, solver, problem.affinity(), &problem.seeds));
     let report = match (delimiter, arguments.top) {
         (None, _) => save_array(context, affinity, &problem, output),
         (Some(delimiter), None) => save_table(context, affinity, &problem, output, delimiter),
@@ -55,7 +55,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         counted(problem.communities.len(), "community", "communities"),
         report.error_bound
     ));
-    method.conclude(context, &report)
+    arguments.problem.conclude(context, &report)
 }
 
 pub fn assist(arguments: Arguments, context: &Context, team: &dyn Team) -> Result<()> {

@@ -18,7 +18,7 @@ const DEFAULT_FAMILIES: [Family; 3] = [Family::Grid2d, Family::Roads, Family::Ex
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// SDD matrices of your own, in Matrix Market
+    /// SDD or directed matrices of your own, in Matrix Market
     files: Vec<PathBuf>,
     /// The files are graphs; solve their Laplacians
     #[arg(long)]
@@ -134,16 +134,24 @@ impl Arguments {
             benchmark = benchmark.solver(lowstretch::solver_named(name, self.rng_seed.value)?);
         }
         for path in &self.files {
-            benchmark = benchmark.matrix(path.display().to_string(), self.read(path, context)?);
+            benchmark = self.add(benchmark, path, context)?;
         }
         Ok(benchmark)
     }
 
-    fn read(&self, path: &Path, context: &Context) -> Result<SddMatrix> {
+    fn add<'a>(&self, to: Benchmark<'a>, path: &Path, context: &Context) -> Result<Benchmark<'a>> {
+        let name = path.display().to_string();
         if self.laplacian {
-            Ok(SddMatrix::laplacian(&self.reading.read(context, path)?.graph))
-        } else {
-            context.read(path, |source| read_matrix(source)?.to_sdd())
+            return Ok(
+                to.matrix(name, SddMatrix::laplacian(&self.reading.read(context, path)?.graph))
+            );
         }
+        let file = context.read(path, read_matrix)?;
+        let refusal = match file.to_sdd() {
+            Ok(matrix) => return Ok(to.matrix(name, matrix)),
+            Err(refusal) => refusal,
+        };
+        let directed = file.to_square().ok().and_then(|own| own.0.as_directed().cloned());
+        Ok(to.directed_matrix(name, directed.ok_or(refusal)?))
     }
 }

@@ -56,7 +56,12 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
             seeds.len()
         ));
 
-        let affinity = method.affinity(context, solver, graph, &seeds);
+        let affinity = method.apply(
+            context,
+            solver,
+            lowstretch_affinity::Affinity::new(graph, &seeds),
+            &seeds,
+        );
         let request = detection.request(&method, truth.overlaps());
         let plan = request.plan()?;
         let found = request.label(affinity)?;

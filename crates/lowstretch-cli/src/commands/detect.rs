@@ -88,6 +88,7 @@ impl Arguments {
         Request {
             has_seeds: !self.no_seeds,
             partial: self.partial,
+            directed: self.problem.direction.directed,
             level: self.level,
             prior,
             audit: self.outputs.audit.is_some(),
@@ -116,31 +117,33 @@ pub fn run(mut arguments: Arguments, context: &Context) -> Result<()> {
     let (solver, plan) = (method.solver.solver()?, request.plan()?);
     let outputs = arguments.outputs.open(context)?;
 
-    let Problem { graph, seeds, nodes, mut communities } = arguments.problem.read(context)?;
-    request.warnings(&seeds).iter().for_each(|warning| context.warn(worded(warning)));
+    let problem = arguments.problem.read(context)?;
+    let (Problem { graph, seeds, nodes, .. }, mut communities) =
+        (&problem, problem.communities.clone());
+    request.warnings(seeds).iter().for_each(|warning| context.warn(worded(warning)));
     let (found, report) = match plan {
         Plan::Unseeded => {
-            let found = discover(context, &graph, request.model(), request.level)?;
+            let found = discover(context, graph, request.model(), request.level)?;
             communities = Names::consecutive(1, found.community_count());
             (found, None)
         }
-        Plan::Partial => (grow(context, &graph, &seeds, request.overlap)?, None),
+        Plan::Partial => (grow(context, graph, seeds, request.overlap)?, None),
         Plan::Seeded(_) => {
-            let affinity = shared(method.affinity(context, solver, &graph, &seeds));
+            let affinity = shared(method.apply(context, solver, problem.affinity(), seeds));
             let found = context.compute(|| request.label(affinity))?;
-            let doubts = context.compute(|| Request::doubts(&graph, &seeds, &found))?;
+            let doubts = context.compute(|| Request::doubts(graph, seeds, &found))?;
             doubts.iter().for_each(|warning| context.warn(worded(warning)));
             (found.value, Some(found.report))
         }
     };
 
-    let (graph, found, seeds, nodes, communities) = (&graph, &found, &seeds, &nodes, &communities);
+    let (found, communities) = (&found, &communities);
     let audit = report.as_ref().map_or(&[][..], |report| &report.audit);
     outputs.save(context, &Subject { graph, found, seeds, nodes, communities, plan }, audit)?;
     summarise(context, found, communities);
     let Some(report) = &report else { return Ok(()) };
     report_by_community(context, report, communities);
-    method.conclude(context, report)
+    arguments.problem.conclude(context, report)
 }
 
 fn report_by_community(context: &Context, report: &Report, names: &Names) {

@@ -12,6 +12,7 @@ mod edge_table;
 mod eigen;
 mod experiment;
 mod generate;
+mod hitting;
 mod info;
 mod interactive;
 mod node_table;
@@ -61,6 +62,9 @@ pub enum Command {
     /// Compute each node's PageRank, or its personalised PageRank
     #[command(after_help = example("pagerank graph.txt --damping 0.99 -o ranks.tsv"))]
     Pagerank(pagerank::Arguments),
+    /// Compute the expected steps of a random walk from each node to some targets
+    #[command(after_help = example("hitting graph.txt --targets targets.txt --directed -o steps.tsv"))]
+    Hitting(hitting::Arguments),
     /// Estimate each node's electrical closeness
     #[command(after_help = example("closeness graph.txt -o closeness.tsv"))]
     Closeness(closeness::Arguments),
@@ -107,6 +111,7 @@ impl Command {
             Self::Solve(arguments) => solve::run(arguments, context),
             Self::Eigen(arguments) => eigen::run(arguments, context),
             Self::Pagerank(arguments) => pagerank::run(arguments, context),
+            Self::Hitting(arguments) => hitting::run(arguments, context),
             Self::Closeness(arguments) => closeness::run(arguments, context),
             Self::Tree(arguments) => tree::run(arguments, context),
             Self::Sparsify(arguments) => sparsify::run(arguments, context),

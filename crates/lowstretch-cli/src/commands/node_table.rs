@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use lowstretch::{Block, Outcome, Stop};
-use lowstretch_io::{Names, OutputFormat, TableWriter};
+use lowstretch_io::{GraphFile, Names, OutputFormat, TableWriter};
 
 use crate::context::Context;
 use crate::failure::{Failure, Result};
-use crate::inputs::GraphOptions;
+use crate::inputs::{Direction, GraphOptions};
 use crate::options::SolverOptions;
 use crate::output::Output;
 
@@ -32,6 +32,13 @@ impl Job {
     pub fn open(&self, context: &Context) -> Result<Output> {
         let output = context.output(self.output.as_deref())?;
         output.format(OutputFormat::BLOCKS).map(|_| output)
+    }
+
+    /// Reads the graph for a job whose answer a loop would change.
+    pub fn read_for_walks(&self, context: &Context, flag: Direction) -> Result<GraphFile> {
+        let file = self.reading.read_as(context, &self.graph, flag)?;
+        file.loops_warning().into_iter().for_each(|warning| context.warn(warning));
+        Ok(file)
     }
 
     pub fn limit(&self, stop: Stop) -> Stop {

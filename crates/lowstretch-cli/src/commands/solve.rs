@@ -18,7 +18,7 @@ use crate::terminal::{self, counted};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A symmetric matrix, diagonally dominant or nearly so, in Matrix Market or SciPy's .npz, or a graph with --laplacian
+    /// A matrix that is SDD or nearly so, or that of a directed walk, in Matrix Market or SciPy's .npz, or a graph with --laplacian
     matrix: PathBuf,
     /// The right-hand sides, one per column: Matrix Market, .npy or a table, whose first column may
     /// name the nodes [default with --fixed: zero]
@@ -126,7 +126,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
 
     let progress = context.progress("solving");
     let stop = progress.watch(arguments.stop());
-    let (prepared, x, outcome, flows) = context.compute(|| {
+    let solved = context.compute(|| {
         let (held, setup) = (
             fixed.as_ref().map_or(&[][..], |file| &file.named),
             Setup::for_columns(columns).single_use(),
@@ -146,7 +146,13 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
             }
             None => (prepared.solve_block(b, &mut x, &stop)?, None),
         };
-        lowstretch::Result::Ok((prepared, x, outcome, flows))
+        Ok((prepared, x, outcome, flows))
+    });
+    let (prepared, x, outcome, flows) = solved.map_err(|mut error| {
+        if let lowstretch::Error::ClosedClass { row, .. } = &mut error {
+            *row = names.get(*row).to_string().parse().unwrap_or(*row);
+        }
+        error
     })?;
     drop(progress);
 
@@ -210,7 +216,10 @@ impl Arguments {
         let (size, nonzeros) =
             (matrix.size(), (0..matrix.size()).map(|row| matrix.row(row).count()).sum::<usize>());
         context.report("nodes", size);
-        context.report("edges", (nonzeros - size) / 2);
+        context.report(
+            "edges",
+            (nonzeros - size) / if matrix.as_directed().is_some() { 1 } else { 2 },
+        );
         let (rows, entries) = (counted(size, "row", "rows"), counted(nonzeros, "entry", "entries"));
         context.note(format!("{}: {rows}, {entries}", self.matrix.display()));
         Ok((matrix, file.names()))

@@ -1,7 +1,7 @@
 //! DIMACS graphs: a line `p KIND NODES EDGES`, then a line `a` or `e` for each edge.
 
 use super::GraphReader;
-use super::edges::{EdgeCollector, Listing};
+use super::edges::{Direction, EdgeCollector, Listing};
 use crate::notes::Notes;
 use crate::text::{Line, is_number, quote};
 use crate::{Result, Source};
@@ -32,6 +32,7 @@ pub(super) fn read(
         reader.warn_of_lengths("length", notes);
     }
     for line in statements(source).skip(1) {
+        edges.hint_direction(Direction::stated(line.text.starts_with(['a', 'A'])));
         match line.words()[..] {
             ["a" | "e" | "A" | "E", u, v, ref weight @ ..] => {
                 if weight.len() > 1 && edges.takes_weights() {

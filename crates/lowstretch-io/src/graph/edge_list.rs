@@ -3,7 +3,7 @@
 use lowstretch::counted;
 
 use super::edge_columns::{Columns, Heading, SOURCES, TARGETS};
-use super::edges::{COLUMN, EdgeCollector, Edges, Listing, ROW};
+use super::edges::{COLUMN, Direction, EdgeCollector, Edges, Listing, ROW};
 use super::{GraphReader, dictionary};
 use crate::notes::Notes;
 use crate::text::{Line, Record, Records, is_heading, is_number, quote, scan};
@@ -43,21 +43,29 @@ pub(super) fn read(
     }
     // Only under a header can a row of a table of integers be mistaken for a comment.
     let has_hashtags = header.is_some() && records.check_comments(notes)?;
-    let mut listing =
-        match (!has_hashtags).then(|| columns.scan(&records, first.fields.len())).flatten() {
-            Some(listing) => listing,
-            None => {
-                if header.is_none() {
-                    records.check_comments(notes)?;
-                }
-                records.clone().try_for_each(|record| columns.add(&record?, &mut edges))?;
-                edges.finish()
-            }
-        };
-    if let Some(promised) =
-        promised_edges(source).filter(|&promised| promised > listing.edges.len())
+    // Gephi says of each edge whether it is directed.
+    let kind = header.as_ref().and_then(|(header, _)| header.column_titled(&["type"]));
+    let kind = kind.filter(|&column| called(first.field(column)) != Direction::Unstated);
+    let mut listing = match (!has_hashtags && kind.is_none())
+        .then(|| columns.scan(&records, first.fields.len()))
+        .flatten()
     {
-        let found = listing.edges.len();
+        Some(listing) => listing,
+        None => {
+            if header.is_none() {
+                records.check_comments(notes)?;
+            }
+            for record in records.clone() {
+                let record = record?;
+                edges.hint_direction(kind.map_or(Direction::Unstated, |k| called(record.field(k))));
+                columns.add(&record, &mut edges)?;
+            }
+            edges.finish()
+        }
+    };
+    if let Some(promised) = promised_edges(source).filter(|&promised| promised > listing.records())
+    {
+        let found = listing.records();
         notes.warn(format!(
             "the header promises {}, but {}; see that the file is whole",
             counted(promised, "edge", "edges"),
@@ -78,9 +86,29 @@ pub(super) fn read(
         ));
         return Ok(listing.into_two_modes());
     } else if konect == Some("sym") {
-        listing.edges.forget_directions();
+        listing.call_undirected(reader.directed);
+    } else if konect == Some("asym") || snap_kind(source) == Direction::Directed {
+        listing.direction = Direction::Directed;
+    } else if snap_kind(source) == Direction::Undirected && reader.directed {
+        listing.call_undirected(true);
     }
     Ok(listing)
+}
+
+fn called(word: &str) -> Direction {
+    match word.to_ascii_lowercase().as_str() {
+        "directed" => Direction::Directed,
+        "undirected" | "mutual" => Direction::Undirected,
+        _ => Direction::Unstated,
+    }
+}
+
+/// What SNAP's opening comment says, as in `# Directed graph: web-Google.txt`.
+fn snap_kind(source: &Source) -> Direction {
+    match source.first_line().map(|line| line.words()).as_deref() {
+        Some(["#", word, graph, ..]) if graph.starts_with("graph") => called(word),
+        _ => Direction::Unstated,
+    }
 }
 
 /// Whether the comments on top show that this is an edge list.
@@ -133,17 +161,14 @@ impl Columns {
         match (self.ends, self.weight, fields) {
             ([0, 1], None, 2) => {
                 let mut chunks = scan::entries(text, separator, Some)?;
-                Some(Listing {
-                    names: Names::of_integers(&mut chunks),
-                    edges: Edges::Plain(chunks),
-                })
+                Some(Listing::new(Names::of_integers(&mut chunks), Edges::Plain(chunks)))
             }
             ([0, 1], None | Some(2), 3) if self.width >= 3 => {
                 let mut chunks =
                     scan::entries::<f64>(text, separator, |e| (e.value >= 0.0).then_some(e))?;
                 let edges =
                     if self.weight.is_some() { Edges::Weighted } else { Edges::ignoring_weights };
-                Some(Listing { names: Names::of_integers(&mut chunks), edges: edges(chunks) })
+                Some(Listing::new(Names::of_integers(&mut chunks), edges(chunks)))
             }
             _ => None,
         }

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use lowstretch::Graph;
 use rayon::prelude::*;
 
-use crate::assemble::{Chunks, Entry, push, total};
+use super::GraphReader;
+use crate::assemble::{Chunks, Entry, Value, push, total};
 use crate::names::{NameCollector, renumber};
 use crate::text::Line;
 use crate::{Names, Result};
@@ -18,6 +19,26 @@ pub(super) const COLUMN: &str = "column:";
 pub(super) struct Listing {
     pub(super) names: Names,
     pub(super) edges: Edges,
+    /// What it says of the edges. `Directed` holds if any is, and `Undirected` only if all are.
+    pub(super) direction: Direction,
+    /// The edges that stand here in both directions, but in the file once.
+    pub(super) mirrored: usize,
+}
+
+/// What a file says of an edge.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Direction {
+    /// The order of its ends means nothing, so repeats add up whichever end they name first.
+    Undirected,
+    #[default]
+    Unstated,
+    Directed,
+}
+
+impl Direction {
+    pub(super) fn stated(is_directed: bool) -> Self {
+        if is_directed { Self::Directed } else { Self::Undirected }
+    }
 }
 
 pub(super) enum Edges {
@@ -27,6 +48,36 @@ pub(super) enum Edges {
 }
 
 impl Listing {
+    pub(super) fn new(names: Names, edges: Edges) -> Self {
+        Self { names, edges, direction: Direction::Unstated, mirrored: 0 }
+    }
+
+    /// Says that all edges are undirected. If directions are to be kept, each then goes both ways.
+    pub(super) fn call_undirected(&mut self, keeps_direction: bool) {
+        fn mirror<V: Value>(chunks: &mut Chunks<V>) {
+            let image = |e: &Entry<V>| Entry { row: e.column, column: e.row, value: e.value };
+            let images = chunks
+                .par_iter()
+                .map(|own| own.iter().filter(|e| e.row != e.column).map(image).collect());
+            chunks.extend(images.collect::<Vec<_>>());
+        }
+        let listed = self.edges.len();
+        match (&mut self.edges, keeps_direction) {
+            (Edges::Plain(chunks), true) => mirror(chunks),
+            (Edges::Weighted(chunks), true) => mirror(chunks),
+            (Edges::Plain(_), false) => {}
+            (Edges::Weighted(chunks), false) => {
+                chunks.par_iter_mut().for_each(|chunk| chunk.iter_mut().for_each(Entry::orient));
+            }
+        }
+        (self.direction, self.mirrored) = (Direction::Undirected, self.edges.len() - listed);
+    }
+
+    /// The edges as the file lists them.
+    pub(super) fn records(&self) -> usize {
+        self.edges.len() - self.mirrored
+    }
+
     /// Makes two nodes of each one that is the first end of an edge and also the second end of one.
     pub(super) fn into_two_modes(mut self) -> Self {
         let mut ends = [Vec::new(), Vec::new()];
@@ -45,7 +96,7 @@ impl Listing {
                 .map(|&node| format!("{side}{}", self.names.get(node as usize)))
                 .collect::<Vec<_>>()
         });
-        Self { names: Names::from_texts(names).expect("the sides differ"), edges: self.edges }
+        Self { names: Names::from_texts(names).expect("the sides differ"), ..self }
     }
 }
 
@@ -97,34 +148,69 @@ impl Edges {
         Self::Plain(chunks.into_par_iter().map(strip).collect())
     }
 
-    /// Turns every edge one way, for a file that calls itself undirected: repeats then add up.
-    pub(super) fn forget_directions(&mut self) {
-        if let Self::Weighted(chunks) = self {
-            chunks.par_iter_mut().for_each(|chunk| chunk.iter_mut().for_each(Entry::orient));
+    /// Whether each edge is matched by an opposite one, whatever their weights.
+    pub(super) fn has_symmetric_pattern(&self) -> bool {
+        match self {
+            Self::Plain(chunks) => cancels(chunks, |()| 0),
+            Self::Weighted(chunks) => cancels(chunks, |_| 0),
         }
     }
+
+    /// Whether it is matched by one of the same weight, but for rounding.
+    pub(super) fn is_symmetric(&self) -> bool {
+        let Self::Weighted(chunks) = self else { return self.has_symmetric_pattern() };
+        cancels(chunks, |weight| (weight.to_bits() + (1 << 23)) >> 24)
+    }
+}
+
+/// Whether the hashes of the edges sum to those of their opposites, which tests symmetry without a search.
+fn cancels<V: Value>(chunks: &Chunks<V>, bits: fn(V) -> u64) -> bool {
+    let hash =
+        |u: u32, v: u32, own: V| scramble(scramble(u64::from(u) << 32 | u64::from(v)) ^ bits(own));
+    let net =
+        |e: &Entry<V>| hash(e.row, e.column, e.value).wrapping_sub(hash(e.column, e.row, e.value));
+    let sum = |chunk: &Vec<Entry<V>>| chunk.iter().map(net).fold(0, u64::wrapping_add);
+    chunks.par_iter().map(sum).reduce(|| 0, u64::wrapping_add) == 0
+}
+
+fn scramble(bits: u64) -> u64 {
+    let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
 }
 
 /// Collects edges one at a time, either all by name or all by number. If any has a weight, those
 /// without weigh 1.
+#[derive(Default)]
 pub(super) struct EdgeCollector {
     pub(super) names: NameCollector,
     chunks: Chunks<f64>,
     takes_weights: bool,
     weighted: bool,
-    undirected: bool,
+    keeps_direction: bool,
+    /// That of the edges to come, and the greatest so far.
+    direction: Direction,
+    greatest: Option<Direction>,
+    mirrored: usize,
 }
 
 impl EdgeCollector {
-    pub(super) fn new(takes_weights: bool) -> Self {
-        let names = NameCollector::default();
-        Self { names, chunks: Vec::new(), takes_weights, weighted: false, undirected: false }
+    pub(super) fn new(reader: &GraphReader) -> Self {
+        Self {
+            takes_weights: !reader.unweighted,
+            keeps_direction: reader.directed,
+            ..Self::default()
+        }
     }
 
-    /// Says whether the file calls the edges to come undirected, so that repeats add up whichever
-    /// end they name first.
-    pub(super) fn set_undirected(&mut self, undirected: bool) {
-        self.undirected = undirected;
+    /// Says what the file calls the edges to come.
+    pub(super) fn set_direction(&mut self, direction: Direction) {
+        self.direction = direction;
+    }
+
+    /// The same where an undirected edge may also be listed from its other end, and is then one edge.
+    pub(super) fn hint_direction(&mut self, direction: Direction) {
+        let least = if self.keeps_direction { Direction::Undirected } else { Direction::Unstated };
+        self.direction = direction.max(least);
     }
 
     pub(super) fn takes_weights(&self) -> bool {
@@ -132,7 +218,7 @@ impl EdgeCollector {
     }
 
     pub(super) fn len(&self) -> usize {
-        total(&self.chunks)
+        total(&self.chunks) - self.mirrored
     }
 
     pub(super) fn add(&mut self, line: &Line, u: &str, v: &str, weight: Option<f64>) -> Result<()> {
@@ -178,8 +264,13 @@ impl EdgeCollector {
         self.weighted |= weight.is_some();
         let value = weight.unwrap_or(1.0);
         let mut edge = Entry { row, column, value };
-        if self.undirected {
+        self.greatest = self.greatest.max(Some(self.direction));
+        if self.direction == Direction::Undirected && row != column {
             edge.orient();
+            if self.keeps_direction {
+                push(&mut self.chunks, Entry { row: edge.column, column: edge.row, value });
+                self.mirrored += 1;
+            }
         }
         push(&mut self.chunks, edge);
         value
@@ -197,6 +288,7 @@ impl EdgeCollector {
 
     fn listing(self, names: Names) -> Listing {
         let edges = if self.weighted { Edges::Weighted } else { Edges::ignoring_weights };
-        Listing { names, edges: edges(self.chunks) }
+        let (direction, mirrored) = (self.greatest.unwrap_or_default(), self.mirrored);
+        Listing { names, edges: edges(self.chunks), direction, mirrored }
     }
 }

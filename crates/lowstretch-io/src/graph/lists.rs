@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::edges::{EdgeCollector, Listing};
+use super::edges::{Direction, EdgeCollector, Listing};
 use crate::text::{
     Line, Lines, Record, Records, Separator, is_heading, is_integer, is_number, quote,
 };
@@ -105,7 +105,7 @@ pub(super) fn is_lgl(source: &Source) -> bool {
 
 pub(super) fn read_lgl(source: &Source, mut edges: EdgeCollector) -> Result<Listing> {
     let mut open = None;
-    edges.set_undirected(true);
+    edges.set_direction(Direction::Undirected);
     for line in source.lines().filter(|line| !line.text.is_empty()) {
         match (lgl_node(&line), open, &line.words()[..]) {
             (Some(node), ..) => {

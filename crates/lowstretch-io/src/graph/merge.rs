@@ -1,10 +1,13 @@
 //! The rules that make a graph of listed edges.
 
-use lowstretch::Graph;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use lowstretch::{Digraph, Graph};
 use rayon::prelude::*;
 
-use super::edges::Edges;
+use super::edges::{Direction, Edges, Listing};
 use crate::assemble::{Chunks, Entry, Value, assemble, total};
+use crate::notes::Notes;
 
 /// How the records of one pair of nodes combine, whatever their direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,17 +67,17 @@ impl Weights {
     }
 }
 
-/// What became of the edges in a file. The records, less the other counts, are the graph's edges.
+/// What became of the edges in a file. The records, less the other counts, are an undirected graph's edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct EdgeCounts {
     /// The edges as listed.
     pub records: usize,
-    /// Dropped, because they join a node to itself.
+    /// They join a node to itself, and are dropped unless the graph is directed.
     pub self_loops: usize,
     /// Dropped, because they weigh nothing.
     pub zero_weights: usize,
-    /// Merged into an earlier record of the same edge, in either direction.
+    /// Merged into an earlier record of the same edge: in either direction, unless the graph is directed.
     pub merged: usize,
 }
 
@@ -84,62 +87,108 @@ pub(super) struct Rules {
     pub(super) lengths: bool,
     /// Whether the format lists each edge at both its ends, so that the two are not parallel.
     pub(super) listed_twice: bool,
+    pub(super) directed: bool,
 }
+
+/// The graph, with its directions if those are kept, and what became of the listed edges.
+pub(super) type Merged = (Graph, Option<Digraph>, EdgeCounts);
+
+const FOLLOW: &str = "affinity, detect, pagerank and hitting follow it with --directed";
 
 impl Rules {
     /// A length of zero gives the error of an infinite weight on its edge.
     pub(super) fn apply(
         self,
-        edges: Edges,
+        Listing { edges, direction, mirrored, .. }: Listing,
         nodes: usize,
-    ) -> lowstretch::Result<(Graph, EdgeCounts)> {
-        let mut counts = EdgeCounts { records: edges.len(), ..EdgeCounts::default() };
-        let graph = match edges {
+        notes: &mut Notes,
+    ) -> lowstretch::Result<Merged> {
+        let mut counts = EdgeCounts { records: edges.len() - mirrored, ..EdgeCounts::default() };
+        let loses_direction =
+            direction == Direction::Directed && !self.directed && !edges.is_symmetric();
+        let (listed, is_uneven) = (edges.len(), AtomicBool::new(false));
+        let edges = match edges {
             Edges::Plain(chunks) if self.parallel == Some(ParallelEdges::Sum) => {
                 let ones =
                     |chunk: Vec<Entry<()>>| chunk.iter().map(|e| e.with_value(1.0)).collect();
-                self.weighted(chunks.into_par_iter().map(ones).collect(), nodes, &mut counts)?
+                Edges::Weighted(chunks.into_par_iter().map(ones).collect())
             }
-            Edges::Plain(mut chunks) => {
-                counts.self_loops = remove(&mut chunks, |edge| edge.row == edge.column);
-                let rows = assemble(nodes, chunks, Some, |_| ());
-                Graph::from_csr(rows.offsets, rows.columns, None)?
-            }
-            Edges::Weighted(chunks) => self.weighted(chunks, nodes, &mut counts)?,
+            edges => edges,
         };
-        counts.merged =
-            counts.records - counts.self_loops - counts.zero_weights - graph.edge_count();
-        Ok((graph, counts))
-    }
-
-    fn weighted(
-        self,
-        mut chunks: Chunks<f64>,
-        nodes: usize,
-        counts: &mut EdgeCounts,
-    ) -> lowstretch::Result<Graph> {
-        counts.self_loops = remove(&mut chunks, |edge| edge.row == edge.column);
-        if self.lengths {
-            let invert = |edge: &mut Entry<f64>| edge.value = edge.value.abs().recip();
-            chunks.par_iter_mut().for_each(|chunk| chunk.iter_mut().for_each(invert));
+        let (offsets, columns, weights) = match edges {
+            Edges::Plain(mut chunks) => {
+                counts.self_loops = self.loops(&mut chunks);
+                let rows = assemble(nodes, chunks, |()| (!self.directed).then_some(()), |_| ());
+                (rows.offsets, rows.columns, None)
+            }
+            Edges::Weighted(mut chunks) => {
+                counts.self_loops = self.loops(&mut chunks);
+                if self.lengths {
+                    let invert = |edge: &mut Entry<f64>| edge.value = edge.value.abs().recip();
+                    chunks.par_iter_mut().for_each(|chunk| chunk.iter_mut().for_each(invert));
+                }
+                counts.zero_weights = remove(&mut chunks, |edge| edge.value == 0.0);
+                // While the rows are built, a negative sign marks the opposite direction.
+                let mirror = |weight: f64| (!self.directed).then_some(-weight);
+                let mut rows = assemble(nodes, chunks, mirror, |all| self.merge(all, &is_uneven));
+                rows.values.iter_mut().for_each(|weight| *weight = weight.abs());
+                (rows.offsets, rows.columns, Some(rows.values))
+            }
+        };
+        if self.directed {
+            let graph = Digraph::from_csr(offsets, columns, weights)?;
+            counts.merged = listed - counts.zero_weights - graph.edge_count();
+            if direction == Direction::Undirected && mirrored > 0 {
+                notes.warn("the edges are given as undirected, so each goes both ways");
+            }
+            return Ok((graph.undirected().clone(), Some(graph), counts));
         }
-        counts.zero_weights = remove(&mut chunks, |edge| edge.value == 0.0);
-        // While the rows are built, a negative sign marks the opposite direction.
-        let mut rows = assemble(nodes, chunks, |weight| Some(-weight), |all| self.merge(all));
-        rows.values.iter_mut().for_each(|weight| *weight = weight.abs());
-        Graph::from_csr(rows.offsets, rows.columns, Some(rows.values))
+        let graph = Graph::from_csr(offsets, columns, weights)?;
+        counts.merged = listed - counts.self_loops - counts.zero_weights - graph.edge_count();
+        let is_open = direction == Direction::Unstated && self.parallel.is_none();
+        if loses_direction {
+            notes.warn(format!(
+                "the graph is directed, but its edges' direction is ignored; {FOLLOW}"
+            ));
+        } else if is_open && is_uneven.into_inner() {
+            notes.warn(format!(
+                "some edges weigh differently in their two directions, and the larger weight counts; \
+                 if direction is meant, {FOLLOW}"
+            ));
+        } else if is_open && (1..graph.edge_count()).contains(&counts.merged) {
+            notes.push(format!("if the edges have a direction, {FOLLOW}"));
+        }
+        Ok((graph, None, counts))
     }
 
-    fn merge(self, repeats: &[(u32, f64)]) -> f64 {
+    /// Counts the loops, and removes them unless directions are kept.
+    fn loops<V: Value>(self, chunks: &mut Chunks<V>) -> usize {
+        let is_loop = |edge: &Entry<V>| edge.row == edge.column;
+        match self.directed {
+            true => {
+                chunks.par_iter().map(|own| own.iter().filter(|edge| is_loop(edge)).count()).sum()
+            }
+            false => remove(chunks, is_loop),
+        }
+    }
+
+    /// Sets `is_uneven` if the two directions differ by more than printing explains.
+    fn merge(self, repeats: &[(u32, f64)], is_uneven: &AtomicBool) -> f64 {
         let weights = repeats.iter().map(|&(_, weight)| weight);
         match self.parallel {
             Some(rule) if !self.listed_twice => rule.combine(weights.map(f64::abs)),
             rule => {
-                let along = |sign: f64| {
+                let [there, back] = [1.0, -1.0].map(|sign: f64| {
                     let weights = weights.clone().map(move |w| sign * w).filter(|&w| w > 0.0);
                     rule.unwrap_or(ParallelEdges::Sum).combine(weights)
-                };
-                along(1.0).max(along(-1.0))
+                });
+                if (there - back).abs() > 1e-5 * there
+                    && there.min(back) > 0.0
+                    && !is_uneven.load(Relaxed)
+                {
+                    is_uneven.store(true, Relaxed);
+                }
+                there.max(back)
             }
         }
     }

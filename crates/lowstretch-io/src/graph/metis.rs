@@ -13,8 +13,6 @@ pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing>
     let Some(top) = lines.next_data() else { return Ok(edges.finish()) };
     let header = Header::parse(&top)?;
     top.check_declared_nodes(header.nodes, lines.rest().len())?;
-    // An edge adds to this what its reverse takes away.
-    let mut imbalance = 0_u64;
     let mut listed = 0;
     // A blank line is a node without neighbours.
     for (node, line) in lines.filter(|line| !line.is_comment()).enumerate() {
@@ -34,9 +32,6 @@ pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing>
             let weight = edge.get(1).map(|weight| line.real(weight)).transpose()?;
             let neighbour = line.index(edge[0], header.nodes)?;
             edges.add_numbered(&line, node as u32, neighbour, weight)?;
-            let (u, v) = (node as u64, u64::from(neighbour));
-            imbalance =
-                imbalance.wrapping_add(scramble(u << 32 | v)).wrapping_sub(scramble(v << 32 | u));
         }
     }
     if listed < header.nodes {
@@ -53,15 +48,12 @@ pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing>
             (counted(header.edges, "edge", "edges"), counted(edges.len(), "follows", "follow"));
         let cause = format!("the header promises {promised}, each twice, but {found}");
         return Err(top.error(cause).remedy(REMEDY));
-    } else if imbalance != 0 {
+    }
+    let listing = edges.finish_numbered(header.nodes);
+    if !listing.edges.has_symmetric_pattern() {
         return Err(source.error("not every edge is listed at both its ends").remedy(REMEDY));
     }
-    Ok(edges.finish_numbered(header.nodes))
-}
-
-fn scramble(bits: u64) -> u64 {
-    let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
-    product as u64 ^ (product >> 64) as u64
+    Ok(listing)
 }
 
 struct Header {

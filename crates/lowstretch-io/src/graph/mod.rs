@@ -18,11 +18,11 @@ mod write;
 pub use document::Appearance;
 pub(crate) use document::{Document, write_document};
 pub use format::GraphFormat;
-use lowstretch::Graph;
+use lowstretch::{Digraph, Graph};
 pub use merge::{EdgeCounts, ParallelEdges, Weights};
 pub use write::{write_edge_list, write_graph};
 
-use self::edges::{COLUMN, EdgeCollector, Edges, Listing, ROW, check_weight};
+use self::edges::{COLUMN, Direction, EdgeCollector, Edges, Listing, ROW, check_weight};
 use self::merge::Rules;
 use crate::market::{Header, Symmetry};
 use crate::notes::Notes;
@@ -53,6 +53,8 @@ fn to_weigh_by(heading: &str, flag: &str) -> String {
 pub struct GraphFile {
     /// The graph. Node `i` is called `names.get(i)`.
     pub graph: Graph,
+    /// The same with its directions and loops, if the reader was [asked](GraphReader::directed) for those.
+    pub directed: Option<Digraph>,
     /// The names of its nodes.
     pub names: Names,
     /// The format that it was read in.
@@ -65,9 +67,26 @@ pub struct GraphFile {
     pub warnings: Vec<String>,
 }
 
-/// Reads undirected graphs.
+impl GraphFile {
+    /// The warning for a job whose answer the loops would have changed, if any were dropped.
+    #[doc(hidden)]
+    pub fn loops_warning(&self) -> Option<String> {
+        self.directed.is_none().then(|| loops_warning(self.counts.self_loops))?
+    }
+}
+
+/// The same for so many loops.
+#[doc(hidden)]
+pub fn loops_warning(loops: usize) -> Option<String> {
+    (loops > 0).then(|| {
+        let loops = lowstretch::counted(loops, "self-loop is", "self-loops are");
+        format!("{loops} dropped, which changes the answer; pagerank and hitting count loops with --directed")
+    })
+}
+
+/// Reads graphs, by default as undirected ones.
 ///
-/// Self-loops are dropped. Without weights, repeats and both directions are one edge. With
+/// Self-loops are then dropped, and a warning says if a direction is. Without weights, repeats and both directions are one edge. With
 /// weights, repeats in one direction add up and the two directions combine by maximum; but where a
 /// file calls its edges undirected, all repeats add up.
 #[derive(Clone, Debug, Default)]
@@ -80,6 +99,7 @@ pub struct GraphReader {
     weights: Option<Weights>,
     weight: Option<String>,
     two_mode: bool,
+    directed: bool,
 }
 
 impl GraphReader {
@@ -121,6 +141,13 @@ impl GraphReader {
         Self { two_mode, ..self }
     }
 
+    /// Keeps each edge's direction, and the loops, in [`GraphFile::directed`]. Entry `(i, j)` of a matrix is the edge
+    /// from `i` to `j`, and an edge that the file calls undirected goes both ways.
+    #[must_use]
+    pub fn directed(self, directed: bool) -> Self {
+        Self { directed, ..self }
+    }
+
     /// Sets how repeats of an edge combine, in place of the default rule.
     #[must_use]
     pub fn parallel_edges(self, parallel_edges: Option<ParallelEdges>) -> Self {
@@ -151,10 +178,32 @@ impl GraphReader {
         edges: impl IntoIterator<Item = (usize, usize, Option<f64>)>,
         undirected: bool,
     ) -> lowstretch::Result<(Graph, EdgeCounts)> {
-        let mut listed = EdgeCollector::new(!self.unweighted);
-        listed.set_undirected(undirected);
+        self.of_edges(nodes, edges, !undirected).map(|file| (file.graph, file.counts))
+    }
+
+    /// The same with all that a file would give.
+    #[doc(hidden)]
+    pub fn of_edges(
+        &self,
+        nodes: usize,
+        edges: impl IntoIterator<Item = (usize, usize, Option<f64>)>,
+        is_directed: bool,
+    ) -> lowstretch::Result<GraphFile> {
+        let mut listed = EdgeCollector::new(self);
+        listed.set_direction(Direction::stated(is_directed));
         listed.add_all(nodes, edges)?;
-        self.rules(false).apply(listed.finish_numbered(nodes).edges, nodes)
+        let (listing, mut notes) = (listed.finish_numbered(nodes), Notes::default());
+        let (graph, directed, counts) = self.rules(false).apply(listing, nodes, &mut notes)?;
+        let (names, format) = (Names::consecutive(0, nodes), GraphFormat::EdgeList);
+        Ok(GraphFile {
+            graph,
+            directed,
+            names,
+            format,
+            counts,
+            notes: notes.all,
+            warnings: notes.warnings,
+        })
     }
 
     /// Warns if weights with this heading sound like lengths, and nobody has said what they are.
@@ -166,7 +215,7 @@ impl GraphReader {
 
     fn rules(&self, listed_twice: bool) -> Rules {
         let lengths = self.weights == Some(Weights::Length);
-        Rules { parallel: self.parallel_edges, lengths, listed_twice }
+        Rules { parallel: self.parallel_edges, lengths, listed_twice, directed: self.directed }
     }
 
     /// Reads a graph.
@@ -197,7 +246,8 @@ impl GraphReader {
         {
             (format, listing, notes) = (GraphFormat::Metis, Ok(metis), source.notes());
         }
-        let Listing { names, edges } = listing?;
+        let mut listing = listing?;
+        let names = std::mem::replace(&mut listing.names, Names::consecutive(0, 0));
         if names.is_empty() {
             return Err(source.error("the graph is empty").remedy("list at least one edge"));
         }
@@ -205,13 +255,14 @@ impl GraphReader {
             notes.warn(doubt);
         }
         let rules = self.rules([GraphFormat::Metis, GraphFormat::Table].contains(&format));
-        if rules.lengths && matches!(edges, Edges::Plain(_)) && !self.unweighted {
+        if rules.lengths && matches!(listing.edges, Edges::Plain(_)) && !self.unweighted {
             notes.warn("no lengths were read, so every edge has the length 1 (see --edge-columns)");
         }
         // The text is the largest thing held, and goes before the rows are built.
         let name = source.name().to_string();
         drop(source);
-        let (graph, counts) = rules.apply(edges, names.len()).map_err(|error| match error {
+        let merged = rules.apply(listing, names.len(), &mut notes);
+        let (graph, directed, counts) = merged.map_err(|error| match error {
             lowstretch::Error::NonFiniteWeight { u, .. } if rules.lengths => Error::new(
                 name,
                 format!("an edge at node {} has a length of zero, or nearly", names.get(u)),
@@ -223,11 +274,19 @@ impl GraphReader {
             }
             error => Error::new(name, error.to_string()),
         })?;
-        Ok(GraphFile { graph, names, format, counts, notes: notes.all, warnings: notes.warnings })
+        Ok(GraphFile {
+            graph,
+            directed,
+            names,
+            format,
+            counts,
+            notes: notes.all,
+            warnings: notes.warnings,
+        })
     }
 
     fn list(&self, format: GraphFormat, source: &Source, notes: &mut Notes) -> Result<Listing> {
-        let edges = EdgeCollector::new(!self.unweighted);
+        let edges = EdgeCollector::new(self);
         match format {
             GraphFormat::EdgeList => edge_list::read(self, source, edges, notes),
             GraphFormat::AdjacencyList => adjacency::read(source, edges, notes),
@@ -254,7 +313,13 @@ impl GraphReader {
         let (Header { rows, columns, .. }, first) = (&header, source.first_index);
         if rows == columns && !(self.two_mode && header.symmetry == Symmetry::General) {
             let names = Names::consecutive(first, header.square_size()?);
-            return Ok(Listing { names, edges: self.market_edges(source, &header)? });
+            let mut listing = Listing::new(names, self.market_edges(source, &header)?);
+            match header.symmetry {
+                Symmetry::General => listing.direction = Direction::Directed,
+                _ if self.directed => listing.call_undirected(true),
+                _ => {}
+            }
+            return Ok(listing);
         }
         let mut edges = self.market_edges(source, &header)?;
         header.size_line.check_declared_nodes(rows + columns, 2 * header.stored)?;
@@ -272,7 +337,7 @@ impl GraphReader {
         };
         let names =
             Names::from_texts([(ROW, *rows), (COLUMN, *columns)].into_iter().flat_map(side));
-        Ok(Listing { names: names.expect("the sides differ"), edges })
+        Ok(Listing::new(names.expect("the sides differ"), edges))
     }
 
     fn market_edges(&self, source: &Source, header: &Header) -> Result<Edges> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use lowstretch::counted;
 
 use super::document::{Document, Element};
-use super::edges::{EdgeCollector, Listing};
+use super::edges::{Direction, EdgeCollector, Listing};
 use crate::names::Details;
 use crate::text::{Line, Lines, Separator, expand_entities, is_number, quote};
 use crate::{Result, Source};
@@ -49,7 +49,7 @@ pub(super) fn read(
     let mut network = parse(source, edges, notes)?;
     let by_label = network.number_labels();
     notes.push(super::naming(by_label));
-    let edges = std::mem::replace(&mut network.edges, EdgeCollector::new(false));
+    let edges = std::mem::take(&mut network.edges);
     let mut listing = if by_label { edges.finish() } else { edges.finish_numbered(network.nodes) };
     let document = network.document(by_label, &[]);
     let details = document.details(&document.names(notes)?, &listing.names);
@@ -62,9 +62,9 @@ pub(super) fn read(
 /// of a partition, in a project or in a `.clu` file of its own, are their `community`.
 pub(super) fn vertices(source: &Source) -> Result<Document<'_>> {
     let mut network = if source.extension() == "clu" {
-        Network { rest: Some(source.lines()), ..Network::new(EdgeCollector::new(false)) }
+        Network { rest: Some(source.lines()), ..Network::new(EdgeCollector::default()) }
     } else {
-        let mut network = parse(source, EdgeCollector::new(false), &mut Vec::new())?;
+        let mut network = parse(source, EdgeCollector::default(), &mut Vec::new())?;
         let before = Some(source.lines()).filter(|lines| {
             lines.clone().next_data().is_some_and(|top| opens_with(&top, "*partition"))
         });
@@ -141,7 +141,7 @@ fn parse<'a>(
             continue;
         };
         network.end(section, source)?;
-        network.edges.set_undirected(opens_with(&line, "*edges"));
+        network.edges.set_direction(Direction::stated(!opens_with(&line, "*edges")));
         section = match (keyword.to_ascii_lowercase().as_str(), section) {
             ("network", Section::Preamble) => Section::Preamble,
             ("vertices", Section::Preamble) => {

@@ -7,7 +7,7 @@ use lowstretch::counted;
 
 use super::GraphReader;
 use super::edge_columns::{SOURCES, TARGETS, WEIGHTS};
-use super::edges::{COLUMN, EdgeCollector, Listing, ROW};
+use super::edges::{COLUMN, Direction, EdgeCollector, Listing, ROW};
 use crate::notes::Notes;
 use crate::text::headings::{is_index, is_running};
 use crate::text::{Record, Records, is_heading, is_number, quote};
@@ -196,6 +196,7 @@ pub(super) fn read(
             if !table.labelled && table.columns == 3 && reader.format.is_none() {
                 notes.warn("the three rows are taken as an adjacency matrix; for edges, pass --graph-format edges");
             }
+            edges.set_direction(Direction::Directed);
             let columns = places.iter().map(|&row| labels[row].clone()).collect();
             (labels, columns)
         }

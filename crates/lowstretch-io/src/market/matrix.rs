@@ -103,10 +103,30 @@ impl MatrixFile {
             None => {
                 let exact =
                     self.precision().and_then(|precision| given.without_rounding(precision));
-                let warning = exact.is_some().then(|| self.rounded("the scaled rows"));
+                let is_symmetric = given.as_directed().is_none();
+                let rows = if is_symmetric { "the scaled rows" } else { "some rows or columns" };
+                let warning = exact.is_some().then(|| self.rounded(rows));
+                let warning = warning.or_else(|| self.lone_triangle().filter(|_| !is_symmetric));
                 Ok((exact.unwrap_or(given), warning))
             }
         }
+    }
+
+    /// A warning if the matrix is triangular, and would be a Laplacian or another SDD matrix with its mirror image.
+    fn lone_triangle(&self) -> Option<String> {
+        let Rows { offsets, columns, values } = &self.rows;
+        let entries = (0..self.size()).flat_map(|i| {
+            (offsets[i]..offsets[i + 1]).map(move |k| (i, columns[k] as usize, values[k]))
+        });
+        (entries.clone().all(|(i, j, _)| j <= i) || entries.clone().all(|(i, j, _)| j >= i))
+            .then_some(())?;
+        let images = entries.clone().filter(|(i, j, _)| i != j).map(|(i, j, value)| (j, i, value));
+        SddMatrix::from_triplets(self.size(), entries.chain(images)).ok()?;
+        Some(format!(
+            "{}: the matrix is triangular, and is solved as it stands; if it is half of a symmetric \
+             one, write `symmetric` in the banner",
+            self.name
+        ))
     }
 
     fn without_rounding(&self, given: SddMatrix) -> (SddMatrix, Option<String>) {
@@ -159,7 +179,8 @@ impl MatrixFile {
         let remedy = match &mut error {
             NotSymmetric { row, column, .. } => {
                 (*row, *column) = (*row + self.first_index, *column + self.first_index);
-                "if only one triangle is listed, write `symmetric` in the banner"
+                "if only one triangle is listed, write `symmetric` in the banner; a directed system must be \
+                 diagonally dominant by rows or by columns, without positive entries off the diagonal"
             }
             NonFiniteEntry { row, column, .. } => {
                 (*row, *column) = (*row + self.first_index, *column + self.first_index);

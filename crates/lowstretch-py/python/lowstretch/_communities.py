@@ -31,6 +31,8 @@ class Report:
     approximated : Whether the affinities were approximated locally, and not solved for.
     components : The connected components of the graph.
     unreached : The nodes that have no path to a seed.
+    partly_reached, sinks, self_loops : With `directed`, the nodes whose walks meet a seed only sometimes,
+        those without an edge to another, and those with a loop.
     held_out, held_out_accuracy : The seeds that `detect` hid in turn, and the share of them that came
         out right, if there were any.
     held_out_by_community : That share for each community of which a seed was hidden.
@@ -56,6 +58,9 @@ class Report:
     held_out_accuracy: float | None = None
     held_out_by_community: Mapping[Hashable, float] | None = field(default=None, hash=False)
     baseline_accuracy: float | None = None
+    partly_reached: int = 0
+    sinks: int = 0
+    self_loops: int = 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -30,6 +30,7 @@ def affinity(
     seeds: Labels,
     *,
     top: int | None = None,
+    directed: bool = False,
     solver: str = "auto",
     tol: float = 1e-6,
     certify: bool = False,
@@ -48,6 +49,7 @@ def affinity(
     seeds : The labelled nodes: a mapping from nodes to a community, a list of them, or a mapping
         from them to affinities; or a label for each node, negative where it has none; or a table.
     top : Keep only this many affinities for each node.
+    directed : Walks follow the edges' direction. One that meets no seed counts for no community.
     solver : The name of a solver, which settings may follow, as in "approx-chol:copies=3".
     tol : The largest absolute error of an affinity.
     certify : Recompute every residual from the graph, so that the error bound does not rest on
@@ -67,7 +69,7 @@ def affinity(
     >>> found.values.round(2).tolist()
     [[1.0, 0.0], [0.67, 0.33], [0.33, 0.67], [0.0, 1.0]]
     """
-    own = Graph(graph, weight, parallel_edges, weights)
+    own = Graph(graph, weight, parallel_edges, weights, directed=directed)
     numbered = Numbered(seeds_of(seeds, own.nodes, ignore_unknown_seeds), own.nodes)
     problem = numbered.problem(own.native, solver, tol, certify, count(rng_seed, "rng_seed"))
     problem = limited(problem, max_iterations)
@@ -86,6 +88,7 @@ def detect(
     *,
     method: Method = _REFINED,
     overlap: bool = False,
+    directed: bool = False,
     partial: bool = False,
     level: int | None = None,
     rounds: int = 1,
@@ -117,6 +120,8 @@ def detect(
     method : "refined" is the best labelling that we know, "harmonic" is the paper's, and "poisson"
         is Poisson learning.
     overlap : Let a node belong to several communities.
+    directed : With "refined", walks along and against the edges are further scores. With "harmonic",
+        walks follow the edges, and a node without a path to a seed gets no community.
     partial : The seeds name only some communities, so a node may get none. Each community is grown
         around its seeds, and no solver runs. A negative label means no label.
     level : Without seeds, this level of the hierarchy, where 0 is the finest. The default is the
@@ -157,8 +162,9 @@ def detect(
         level=None if level is None else count(level, "level"),
         rounds=None if count(rounds, "rounds", 1) == 1 else rounds,
         prior=prior,
+        directed=bool(directed),
     )
-    own = Graph(graph, weight, parallel_edges, weights)
+    own = Graph(graph, weight, parallel_edges, weights, directed=directed)
     if seeds is None:
         return _discover(own, request, level)
     given = seeds_of(seeds, own.nodes, ignore_unknown_seeds, partial=partial)

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal, TypeAlias
+from warnings import catch_warnings, filterwarnings
 
 import numpy as np
 import scipy.sparse
@@ -27,7 +28,7 @@ class Network:
 
     Attributes
     ----------
-    adjacency : A symmetric SciPy `csr_array` of conductances.
+    adjacency : A SciPy `csr_array` of conductances. It is symmetric, unless it was read as directed.
     nodes : The name of each of its rows.
 
     Examples
@@ -36,6 +37,8 @@ class Network:
     >>> network.nodes, network.adjacency.toarray().tolist()
     (['ann', 'bob'], [[0.0, 3.0], [3.0, 0.0]])
     """
+
+    _is_directed = False
 
     def __init__(self, adjacency: Sparse, nodes: Nodes) -> None:
         self.adjacency = adjacency
@@ -59,14 +62,17 @@ class Network:
           source target  weight
         0    ann    bob     3.0
         """
-        upper = scipy.sparse.triu(self.adjacency, format="coo")
+        upper = self._edges()
         source, target = ([self.nodes[end] for end in ends] for ends in upper.nonzero())
         edges = {"source": source, "target": target, "weight": upper.data[upper.data != 0]}
         return _tables.frame(edges, range(len(source))).rename_axis(None)
 
+    def _edges(self) -> Sparse:
+        return (self.adjacency if self._is_directed else scipy.sparse.triu(self.adjacency)).tocoo()
+
     def __repr__(self) -> str:
         nodes = counted(len(self.nodes), "node", "nodes")
-        return f"<Network of {nodes} and {counted(self.adjacency.nnz // 2, 'edge', 'edges')}>"
+        return f"<Network of {nodes} and {counted(self._edges().nnz, 'edge', 'edges')}>"
 
 
 def read_graph(
@@ -76,6 +82,7 @@ def read_graph(
     columns: str | Sequence[str | int] = (),
     header: bool | None = None,
     two_mode: bool = False,
+    directed: bool = False,
     weight: str | None = "weight",
     parallel_edges: ParallelEdges = None,
     weights: Weights = None,
@@ -93,6 +100,7 @@ def read_graph(
     header : Whether a list of edges starts with a header. By default its content tells.
     two_mode : Whether the two ends of an edge, or the rows and columns of a matrix, are two kinds
         of node. They are then called `row:NAME` and `column:NAME`.
+    directed : Keep each edge's direction, and the loops. Entry `[i, j]` is the edge from `i` to `j`.
     weight : The column or attribute that holds the weights, or `None` to ignore them.
     parallel_edges : How repeats of an edge combine: "sum", "max" or "mean". By default they add up,
         but of the two directions of a directed graph the larger counts.
@@ -109,8 +117,11 @@ def read_graph(
     ['ann', 'bob', 'cy']
     """
     chosen = columns.split(",") if isinstance(columns, str) else [str(c) for c in columns]
-    own = Graph(source, weight, parallel_edges, weights, (format, chosen, header, two_mode))
-    return Network(_arrays.from_rows(own.native.adjacency(), len(own.nodes.names)), own.nodes)
+    layout = format, chosen, header, two_mode
+    own = Graph(source, weight, parallel_edges, weights, layout, directed=directed)
+    network = Network(_arrays.from_rows(own.native.adjacency(), len(own.nodes.names)), own.nodes)
+    network._is_directed = bool(directed)
+    return network
 
 
 def is_graph_object(graph: object) -> bool:
@@ -177,23 +188,25 @@ class Graph:
         parallel_edges: ParallelEdges = None,
         weights: Weights = None,
         layout: tuple[str | None, list[str], bool | None, bool] = (None, [], None, False),
+        *,
+        directed: bool = False,
     ) -> None:
         if callable(weight) or not isinstance(weight, Hashable) or isinstance(weight, tuple):
             raise TypeError(
                 f"weight must name an attribute or be None, not be a {type(weight).__name__}"
             )
         self._source, self._weight = graph, weight or "weight"
-        self.is_directed = is_graph_object(graph) and graph.is_directed()
+        self._directed = directed = bool(directed)
         self._is_listed = not is_graph_object(graph) and not is_matrix(graph)
         column = None if weight in (None, "weight") or not self._is_listed else str(weight)
-        self._reader = _native.Reader(False, column, parallel_edges, weights)
+        self._reader = _native.Reader(False, column, parallel_edges, weights, directed)
         has_rules = parallel_edges is not None or weights == "length"
         if is_graph_object(graph):
             self._of_object(graph, weight)
         elif isinstance(graph, Network):
             self._of_matrix(graph.adjacency, graph._nodes, weight, has_rules)
         elif self._is_listed or layout[0] or layout[1]:
-            self._reader = _native.Reader(weight is None, column, parallel_edges, weights)
+            self._reader = _native.Reader(weight is None, column, parallel_edges, weights, directed)
             self._of_table(graph, *layout)
         elif layout[3] or (
             scipy.sparse.issparse(graph) and graph.ndim == 2 and graph.shape[0] != graph.shape[1]
@@ -212,7 +225,7 @@ class Graph:
                     ]
                 )
             self._of_matrix(
-                scipy.sparse.bmat([[None, sides], [sides.T, None]], "csr"),
+                scipy.sparse.bmat([[None, sides], [sides.T * (not directed), None]], "csr"),
                 Nodes(names),
                 weight,
                 has_rules,
@@ -264,15 +277,24 @@ class Graph:
         self.nodes, parts = nodes, _arrays.rows(adjacency, "the graph")
         if weight is None:
             parts = parts._replace(values=(parts.values != 0).astype(np.float64))
-        native = _native.Graph.of_symmetric(*parts)
-        self.is_directed = native is None
+        native = _native.Graph.of_rows(*parts, self._directed)
         if native is None or has_rules:
+            is_directed = native is None or self._directed
             rows = np.repeat(np.arange(len(nodes.names)), np.diff(parts.offsets))
             # In a symmetric matrix the two triangles are one edge, and no parallel ones.
-            keep = (parts.values != 0) & ((rows < parts.columns) | (native is None))
+            keep = (parts.values != 0) & ((rows <= parts.columns) | is_directed)
             ends = rows[keep], parts.columns[keep]
-            native = self._reader.merge(len(nodes.names), ends, parts.values[keep], False)
+            native = self._merge(ends, parts.values[keep], is_directed)
         self.native = native
+
+    def _merge(self, ends: tuple[Any, Any], weights: Floats, is_directed: bool) -> _native.Graph:
+        native, warnings = self._reader.merge(len(self.nodes.names), ends, weights, is_directed)
+        _tables.warn(warnings)
+        return native
+
+    def warn_of_loops(self) -> None:
+        """For a job whose answer they would have changed."""
+        _tables.warn(filter(None, [self.native.loops_warning()]))
 
     def _of_object(self, graph: GraphLike, weight: str | None) -> None:
         listing = _list_networkx if is_from("networkx", "Graph", graph) else _list_igraph
@@ -291,9 +313,7 @@ class Graph:
                 "weights must be finite and not negative"
             )
         sources, targets = np.array(ends, dtype=np.int64).reshape(-1, 2).T.copy()
-        self.native = self._reader.merge(
-            len(self.nodes.names), (sources, targets), weights, not graph.is_directed()
-        )
+        self.native = self._merge((sources, targets), weights, graph.is_directed())
 
     def subgraph(self, graph: _native.Graph) -> GraphLike:
         """Another graph on the same nodes."""
@@ -329,6 +349,13 @@ class Graph:
         edges = ((names[u], names[v], w) for (u, v), w in zip(ends, weights, strict=True))
         result.add_weighted_edges_from(edges, weight=self._weight)
         return result
+
+
+def nodes_of(graph: GraphLike) -> Nodes:
+    """A graph's nodes, without any warning on the direction of its edges."""
+    with catch_warnings():
+        filterwarnings("ignore", ".*directed=True")
+        return Graph(graph, None).nodes
 
 
 def _edge_cells(edges: list[Any]) -> Cells:

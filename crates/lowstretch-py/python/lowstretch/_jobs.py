@@ -1,4 +1,4 @@
-"""Eigenpairs, PageRank, currents and electrical closeness."""
+"""Eigenpairs, PageRank, hitting times, currents and electrical closeness."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ class Centrality:
     ----------
     values : The numbers, as a NumPy array.
     nodes : The node that each belongs to.
-    name : What the numbers are: "pagerank" or "closeness".
+    name : What the numbers are: "pagerank", "closeness", or the "steps" of `hitting_times`.
 
     Examples
     --------
@@ -184,6 +184,8 @@ def eigenpairs(
     """
     own, wanted = Graph(graph, weight, parallel_edges, weights), _arrays.count(count, "count", 1)
     jobs = jobs_on(own, solver, max_iterations, rng_seed)
+    if normalised:
+        own.warn_of_loops()
     values, vectors = jobs.eigenpairs(wanted, bool(normalised), tol)
     return Eigenpairs(values, vectors.reshape(-1, wanted), own.nodes.names)
 
@@ -205,6 +207,7 @@ def pagerank(
     seeds: Iterable[Hashable] | Mapping[Any, float] | None = None,
     damping: float = 0.85,
     *,
+    directed: bool = False,
     solver: str = "auto",
     tol: float = DEFAULT_TOL,
     max_iterations: int | None = None,
@@ -217,9 +220,10 @@ def pagerank(
 
     Parameters
     ----------
-    graph : A graph in any form that `read_graph` takes. Its edges have no direction.
+    graph : A graph in any form that `read_graph` takes.
     seeds : The nodes to which the walk jumps, or a mapping from them to weights. By default, all.
     damping : The probability of following an edge.
+    directed : The walk follows the edges' direction, and may take loops.
     solver : The solver's name, with any settings.
     tol : The relative residual, which without seeds bounds the sum of the errors. Its default
         gives way to rounding, with a warning.
@@ -236,13 +240,61 @@ def pagerank(
     >>> pagerank([("a", "b")], ["a"], damping=0.5).values.round(3).tolist()
     [0.667, 0.333]
     """
-    own = Graph(graph, weight, parallel_edges, weights)
-    if own.is_directed:
-        _tables.warn(["the graph is directed, but its PageRank is that of the undirected graph"])
+    own = Graph(graph, weight, parallel_edges, weights, directed=directed)
+    own.warn_of_loops()
     jumps = [] if seeds is None else _weighted(seeds, own.nodes)
     jobs = jobs_on(own, solver, max_iterations, rng_seed)
     ranks = warned(jobs.pagerank(jumps, damping, stop_at("residual", tol, None)))
     return Centrality(ranks, own.nodes.names, "pagerank")
+
+
+def hitting_times(
+    graph: GraphLike,
+    targets: Iterable[Hashable],
+    *,
+    directed: bool = False,
+    solver: str = "auto",
+    tol: float = DEFAULT_TOL,
+    max_iterations: int | None = None,
+    weight: str | None = "weight",
+    parallel_edges: ParallelEdges = None,
+    weights: Weights = None,
+    rng_seed: int = 0,
+) -> Centrality:
+    """The expected steps of a random walk from each node to the first target that it meets.
+
+    Parameters
+    ----------
+    graph : A graph in any form that `read_graph` takes.
+    targets : The nodes at which a walk ends.
+    directed : The walk follows the edges' direction, and may take loops.
+    solver : The solver's name, with any settings.
+    tol : The largest relative error of a time. Its default gives way to rounding, with a warning.
+    max_iterations : When to give up with `NotConvergedError`.
+    weight, parallel_edges, weights : How the edges are weighed; see `read_graph`.
+    rng_seed : The seed of a randomised solver.
+
+    Returns
+    -------
+    A `Centrality`, whose `values` are infinite where the walk may never meet a target.
+
+    Examples
+    --------
+    >>> hitting_times([("a", "b"), ("b", "c")], ["c"]).values.round(6).tolist()
+    [4.0, 3.0, 0.0]
+    >>> hitting_times([("a", "b"), ("b", "c")], ["b"], directed=True).values.tolist()
+    [1.0, 0.0, inf]
+    """
+    if isinstance(targets, str | bytes) or not isinstance(targets, Iterable):
+        raise TypeError("targets must be a list of nodes")
+    if getattr(targets, "dtype", None) == np.bool_:
+        raise TypeError("targets must be a list of nodes, and no mask; use np.flatnonzero")
+    own = Graph(graph, weight, parallel_edges, weights, directed=directed)
+    own.warn_of_loops()
+    places = [own.nodes.position(node) for node in targets]
+    jobs = jobs_on(own, solver, max_iterations, rng_seed)
+    times = warned(jobs.hitting_times(places, stop_at("scaled-residual", tol, None)))
+    return Centrality(times, own.nodes.names, "steps")
 
 
 def closeness(

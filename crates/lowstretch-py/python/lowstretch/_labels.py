@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import _native, _tables
-from ._graphs import Graph, GraphLike
+from ._graphs import GraphLike, nodes_of
 from ._nodes import Nodes
 from ._tables import Cells, is_frame, is_missing, is_path
 from ._wording import counted
@@ -79,7 +79,7 @@ def read_seeds(
     {'ann': {'red': 1.0}, 'cy': {'blue': 1.0}}
     """
     chosen = columns.split(",") if isinstance(columns, str) else [str(c) for c in columns]
-    nodes = None if graph is None else Graph(graph, None).nodes
+    nodes = None if graph is None else nodes_of(graph)
     spellings = [missing] if isinstance(missing, str) else list(missing)
     return _of_table(source, nodes, (layout, attribute, chosen, spellings))
 

@@ -47,7 +47,7 @@ class Solution:
 
     Attributes
     ----------
-    x : The solution, of the shape of `b`. For a singular matrix, the one of least norm.
+    x : The solution, of the shape of `b`. For a singular SDD matrix, the one of least norm.
     converged : Whether the tolerance was met.
     status : "converged", or why not.
     iterations : How many were taken.
@@ -174,6 +174,7 @@ class Prepared:
         norm: Norm = "residual",
         fixed: Fixed | None = None,
         callback: Callback | None = None,
+        transpose: bool = False,
     ) -> Solution:
         """Solves for a vector `b`, or for each column of a matrix.
 
@@ -190,6 +191,7 @@ class Prepared:
             `fixed` nodes of `prepare` is kept, and so is that for the latest other set.
         callback : Called with the iterations and the residual after each. A true answer cancels the
             solve.
+        transpose : Solve with the transpose of the matrix, by the same set-up.
 
         Returns
         -------
@@ -204,7 +206,8 @@ class Prepared:
         nodes = self._system.nodes
         right = columns_of(b, "b", nodes)
         held = None if fixed is None else fixed_values(fixed, nodes)
-        return self._solve(right, stop_at(norm, tol, max_iterations), start, held, callback)
+        stop = stop_at(norm, tol, max_iterations)
+        return self._solve(right, stop, start, held, callback, bool(transpose))
 
     def _solve(
         self,
@@ -213,9 +216,11 @@ class Prepared:
         start: Columns | None,
         held: _Held | None,
         callback: Callback | None,
+        transpose: bool = False,
     ) -> Solution:
         native, guess = self._arguments(right, start, held)
-        return self._checked(right, stop, held, *native.solve(_block(right), guess, stop, callback))
+        found = native.solve(_block(right), guess, stop, callback, transpose)
+        return self._checked(right, stop, held, *found)
 
     def _arguments(
         self, right: Floats, start: Columns | None, held: _Held | None
@@ -329,7 +334,7 @@ class Prepared:
         def apply(r: ArrayLike) -> Floats:
             return native.apply(_arrays.floats(r, "the residual").reshape(-1))
 
-        return _operator(self.shape, apply, None)
+        return _operator(self.shape, apply, apply, None)
 
     def asinverse(self, tol: float = 1e-12) -> LinearOperator:
         """The inverse as an operator, for the `OPinv` of SciPy's `eigsh`; if singular, the pseudo-inverse.
@@ -349,14 +354,14 @@ class Prepared:
         [0.5, 0.25]
         """
 
-        def apply(b: ArrayLike) -> Floats:
+        def apply(b: ArrayLike, transpose: bool = False) -> Floats:
             right = columns_of(np.asarray(b), "b", self._system.nodes)
             native, stop = self._arguments(right, None, None)[0], stop_at("residual", tol, None)
-            x, outcome = native.solve(_block(right), None, stop, None)
+            x, outcome = native.solve(_block(right), None, stop, None, transpose)
             solution = self._solution(right, x, outcome)
             return _unless(None if solution.residual <= 1e-8 else outcome["failure"], solution).x
 
-        return _operator(self.shape, apply, apply)
+        return _operator(self.shape, apply, lambda b: apply(b, transpose=True), apply)
 
     def __getstate__(self) -> dict[str, Any]:
         system = self._system
@@ -391,11 +396,12 @@ def _unless(failure: str | None, solution: Solution) -> Solution:
 def _operator(
     shape: tuple[int, int],
     vector: Callable[[ArrayLike], Floats],
+    transposed: Callable[[ArrayLike], Floats],
     block: Callable[[ArrayLike], Floats] | None,
 ) -> LinearOperator:
     import scipy.sparse.linalg
 
-    return scipy.sparse.linalg.LinearOperator(shape, vector, vector, block, dtype=np.float64)
+    return scipy.sparse.linalg.LinearOperator(shape, vector, transposed, block, dtype=np.float64)
 
 
 def _block(columns: Floats) -> Floats:
@@ -463,7 +469,8 @@ def solve(
     Parameters
     ----------
     a : A sparse or dense matrix that is SDD or nearly so: negated, normalised, with identity rows, or
-        otherwise semidefinite. Any other graph stands for its Laplacian.
+        otherwise semidefinite. Or that of a directed walk: dominant by rows or by columns, without
+        positive entries off the diagonal. Any other graph stands for its Laplacian.
     b : A vector, a matrix of columns, or a mapping, Series or DataFrame that names the nodes.
     solver : The solver's name, with any settings, as in "kmp:tree=petal".
     tol : The bound on the distance from the answer. Between `fixed` nodes of a graph it also bounds

@@ -61,7 +61,8 @@ def system_matrix(a: Sparse | GraphLike, rules: Rules) -> tuple[_native.Matrix, 
     if not (matrix and matrix.is_sdd()):
         matrix = _native.Matrix(*_arrays.rows(sparse, "the matrix"))
     if getattr(a, "dtype", None) == np.float32 and (exact := matrix.without_rounding()):
-        matrix, rows = exact, "the rows" if exact.is_sdd() else "the scaled rows"
+        others = "some rows or columns" if exact.is_directed() else "the scaled rows"
+        matrix, rows = exact, "the rows" if exact.is_sdd() else others
         _tables.warn(
             [
                 (

@@ -19,6 +19,7 @@ Frame: TypeAlias = Any
 #: The readers' messages name flags. These are their spellings here.
 _ARGUMENTS = {
     r"--weights length": 'weights="length"',
+    r"pagerank and hitting(.*) with --directed": r"pagerank and hitting_times\1 with directed=True",
     r"--unweighted": "weight=None",
     r"--two-mode": "read_graph(two_mode=True)",
     r"--edge-header yes": "read_graph(header=True)",

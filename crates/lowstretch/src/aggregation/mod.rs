@@ -6,10 +6,12 @@
 //! level on which the heavy edges have gone.
 
 mod pairing;
+mod transfer;
 
 use rayon::prelude::*;
 
 use pairing::{Neighbours, Pairing};
+pub(crate) use transfer::Transfer;
 
 use crate::graph::{Clusters, NONE, Table};
 use crate::kernel::lanes::by_row;
@@ -114,7 +116,7 @@ fn kept(matrix: &SddMatrix, clusters: &Clusters) -> f64 {
     let mut table = Table::default();
     let shares = sample.chunk_by(|a, b| a == b).map(|draws| {
         let (cluster, mut after) = (draws[0] as usize, 1);
-        matrix.contracted_row(clusters, cluster, &mut table).0.close(|_, _| after += 1);
+        matrix.contracted_row(clusters, cluster, |_| 1.0, &mut table).0.close(|_, _| after += 1);
         let before = clusters.nodes(cluster).iter().map(|&i| rows.span(i as usize).len() + 1);
         (draws.len() * after) as f64 / before.sum::<usize>() as f64
     });
@@ -145,7 +147,7 @@ impl Neighbours for Contracted<'_> {
 
     #[inline(always)]
     fn visit(&self, node: usize, table: &mut Table, mut visit: impl FnMut(usize, f64)) -> f64 {
-        let (row, surplus) = self.0.contracted_row(self.1, node, table);
+        let (row, surplus) = self.0.contracted_row(self.1, node, |_| 1.0, table);
         surplus
             + row.close(
                 #[inline(always)]

@@ -52,7 +52,7 @@ impl<'a, S: System> Vectors<'a, S> {
     ) -> Self {
         let (width, norm) = (task.columns.width, task.stop.norm());
         let mut take = || scratch.take(system.size(), width);
-        let needs_r = system.is_singular() || system.peel().is_some() || norm == Norm::Energy;
+        let needs_r = system.is_singular() || system.is_peeled() || norm == Norm::Energy;
         let (mut b, mut x, r) = (take(), take(), needs_r.then(take));
         task.columns.read(task.b, system.old_ids(), &mut b);
         match task.warm {
@@ -151,7 +151,7 @@ impl<'a, S: System> Vectors<'a, S> {
     ) -> Result<R> {
         let (system, width, mut result) = (self.system, self.task.columns.width, None);
         let Some(r) = &mut self.r else { return iterate(descent, &mut self.x) };
-        if system.peel().is_none() {
+        if !system.is_peeled() {
             descent.load(|to| vector::copy(to, r));
             return iterate(descent, &mut self.x);
         }

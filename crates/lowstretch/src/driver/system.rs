@@ -1,6 +1,6 @@
 //! What the loop of a solve knows of a matrix.
 
-use crate::elimination::{Elimination, SolveRest};
+use crate::elimination::SolveRest;
 use crate::kernel::ranged::Ranges;
 use crate::kernel::{LANES, Lanes, Norms, Real, Scratch};
 use crate::krylov::Cost;
@@ -36,9 +36,9 @@ pub(crate) trait System: Send + Sync {
         None
     }
 
-    /// The exact elimination that leaves the core to the iteration.
-    fn peel(&self) -> Option<&Elimination<f64>> {
-        None
+    /// Whether exact steps leave only a core to the iteration.
+    fn is_peeled(&self) -> bool {
+        false
     }
 
     /// The size from which a diagonal entry is a penalty, if some row is one.
@@ -69,13 +69,10 @@ pub(crate) trait System: Send + Sync {
     fn through_core(
         &self,
         v: &mut [f64],
-        width: usize,
+        _width: usize,
         scratch: &mut Scratch<f64>,
         solve_core: &mut SolveRest<f64>,
     ) {
-        match self.peel() {
-            Some(peel) => peel.solve(None, v, width, scratch, solve_core),
-            None => solve_core(v, scratch),
-        }
+        solve_core(v, scratch);
     }
 }

@@ -22,7 +22,7 @@ pub(crate) fn node_index(index: impl ToPrimitive, nodes: usize) -> Result<u32> {
     }
 }
 
-fn check_weight(u: usize, v: usize, weight: f64) -> Result<()> {
+pub(super) fn check_weight(u: usize, v: usize, weight: f64) -> Result<()> {
     if !weight.is_finite() {
         Err(Error::NonFiniteWeight { u, v, weight })
     } else if weight < 0.0 {
@@ -30,6 +30,11 @@ fn check_weight(u: usize, v: usize, weight: f64) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+/// By more than rounding.
+fn differ(weight: f64, mirror: f64) -> bool {
+    (weight - mirror).abs() > 16.0 * f64::EPSILON * weight.abs()
 }
 
 impl Graph {
@@ -78,18 +83,9 @@ impl Graph {
         neighbours: Vec<u32>,
         weights: Option<Vec<f64>>,
     ) -> Result<Self> {
-        Rows::check_offsets(&offsets, neighbours.len())?;
-        let nodes = offsets.len() - 1;
-        if let Some(&largest) = neighbours.par_iter().with_min_len(1 << 16).max() {
-            node_index(largest, nodes)?;
-        }
-        let rows = Rows { offsets, columns: neighbours, weights };
-        if let Some(weights) = &rows.weights {
-            Error::check_size("number of weights", rows.columns.len(), weights.len())?;
-            (0..nodes)
-                .try_for_each(|u| rows.row(u).try_for_each(|(v, w)| check_weight(u, v, w)))?;
-        }
-        Self::with_finite_degrees(rows.tidy().symmetric(1.0)?)
+        Self::with_finite_degrees(
+            Rows::checked(offsets, neighbours, weights)?.tidy().symmetric(1.0)?,
+        )
     }
 
     /// A graph from any petgraph graph, with each edge's weight given by `weight`. Nodes keep
@@ -130,6 +126,26 @@ impl Graph {
 }
 
 impl Rows {
+    /// The rows of an adjacency matrix, whose weights must be finite and not negative.
+    pub(super) fn checked(
+        offsets: Vec<usize>,
+        columns: Vec<u32>,
+        weights: Option<Vec<f64>>,
+    ) -> Result<Self> {
+        Self::check_offsets(&offsets, columns.len())?;
+        let nodes = offsets.len() - 1;
+        if let Some(&largest) = columns.par_iter().with_min_len(1 << 16).max() {
+            node_index(largest, nodes)?;
+        }
+        let rows = Self { offsets, columns, weights };
+        if let Some(weights) = &rows.weights {
+            Error::check_size("number of weights", rows.columns.len(), weights.len())?;
+            (0..nodes)
+                .try_for_each(|u| rows.row(u).try_for_each(|(v, w)| check_weight(u, v, w)))?;
+        }
+        Ok(rows)
+    }
+
     pub(crate) fn check_offsets(offsets: &[impl ToPrimitive], entries: usize) -> Result<()> {
         let values = || offsets.iter().map(|offset| offset.to_i64().unwrap_or(i64::MAX));
         let last = values().next_back().unwrap_or(0);
@@ -147,6 +163,13 @@ impl Rows {
         Err(Error::MalformedRows(fault))
     }
 
+    /// Whether some entry of sorted rows differs from its mirror image, in a row that is not empty.
+    pub(crate) fn has_direction(&self) -> bool {
+        let is_directed =
+            |i, (j, weight)| !self.span(j).is_empty() && differ(weight, self.find(j, i));
+        (0..self.len()).any(|i| self.row(i).any(|entry| is_directed(i, entry)))
+    }
+
     /// Checks that sorted rows are symmetric. Mirrored entries that differ by rounding alone, as
     /// after a product `B^T W B`, are averaged. An error shows each entry times `sign`.
     pub(crate) fn symmetric(self, sign: f64) -> Result<Self> {
@@ -156,7 +179,7 @@ impl Rows {
         for row in 0..self.len() {
             for (column, weight) in self.row(row) {
                 let mirror = self.find(column, row);
-                if (weight - mirror).abs() > 16.0 * f64::EPSILON * weight.abs() {
+                if differ(weight, mirror) {
                     // Adding zero turns -0 into 0.
                     let (value, mirror) = (sign * weight, sign * mirror + 0.0);
                     return Err(Error::NotSymmetric { row, column, value, mirror });

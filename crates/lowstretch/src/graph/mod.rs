@@ -3,6 +3,7 @@
 mod accumulator;
 mod clusters;
 mod components;
+mod directed;
 mod input;
 mod rows;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 pub(crate) use accumulator::{Accumulator, Table};
 pub(crate) use clusters::Clusters;
 pub use components::Components;
+pub use directed::{Digraph, Reach};
 pub(crate) use input::{check_node_count, node_index};
 pub(crate) use rows::{Piece, Rows, asymmetry, prefix_sums, split_at_offsets, starts};
 
@@ -33,7 +35,11 @@ pub struct Graph {
 impl Graph {
     /// Trusts `rows` to be symmetric, without loops or repeats.
     pub(crate) fn from_rows(rows: Rows) -> Self {
-        Self { rows: Arc::new(rows) }
+        Self::sharing(Arc::new(rows))
+    }
+
+    pub(crate) fn sharing(rows: Arc<Rows>) -> Self {
+        Self { rows }
     }
 
     #[inline]

@@ -256,6 +256,25 @@ impl Rows {
         })
     }
 
+    /// A copy whose rows are sorted. They must be without repeats.
+    pub(crate) fn sorted(&self) -> Self {
+        Self::fill(self.offsets.clone(), self.weights.is_some(), |i, out| {
+            let columns = &self.columns[self.span(i)];
+            if columns.len() > 64 {
+                let mut row: Vec<_> = self.row(i).collect();
+                row.sort_unstable_by_key(|entry| entry.0);
+                return row.into_iter().for_each(|(j, weight)| out.push(j as u32, weight));
+            }
+            // Counting the smaller columns takes no branch that could be mispredicted.
+            let start = out.next;
+            for (j, weight) in self.row(i) {
+                out.next = start + columns.iter().filter(|&&other| other < j as u32).count();
+                out.push(j as u32, weight);
+            }
+            out.next = start + columns.len();
+        })
+    }
+
     /// Builds rows of unknown lengths, with at `most` so many entries in all. `write` appends one
     /// row, and may set that row's value in `by_row`; it gets a scratch value, which is reused.
     ///

@@ -40,6 +40,7 @@ macro_rules! with_width {
 
 pub(crate) mod lanes;
 mod memory;
+pub(crate) mod orthogonal;
 pub(crate) mod ranged;
 mod stored;
 mod sweep;
@@ -51,7 +52,7 @@ pub(crate) use memory::{
     Buffer, Pool, Scratch, equal_lanes, prefetch, prefetch_once, prefetch_row,
 };
 pub(crate) use stored::Stored;
-pub(crate) use sweep::{GRAIN, Merge, join, on_pool, sweep};
+pub(crate) use sweep::{GRAIN, Merge, join, lazily, on_pool, sweep};
 pub(crate) use {simd, with_width};
 
 #[inline(always)]

@@ -1,6 +1,7 @@
 //! Parallel passes whose results do not depend on the number of threads.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// The values that one task handles in a pass over vectors.
 pub(crate) const GRAIN: usize = 1 << 13;
@@ -48,6 +49,15 @@ pub(crate) fn join<A: Send, B: Send>(
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
     if size > GRAIN { rayon::join(a, b) } else { (a(), b()) }
+}
+
+/// The value of `cell`. It is built outside the lock, because a thread that waited on the lock could
+/// be holding work that the builder needs.
+pub(crate) fn lazily<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = build();
+        cell.get_or_init(|| value)
+    })
 }
 
 impl Split for () {

@@ -81,6 +81,25 @@ pub(crate) fn update_scaled<T: Real>(
     });
 }
 
+/// Multiplies each row by its entry of `by_row`.
+pub(crate) fn scale<T: Real>(v: &mut [T], by_row: &[T], width: usize) {
+    sweep(0..v.len(), GRAIN, v, &|span, v: &mut [T]| {
+        scale_here(v, &by_row[span.start / width..], width)
+    });
+}
+
+/// The same on this thread.
+pub(crate) fn scale_here<T: Real>(v: &mut [T], by_row: &[T], width: usize) {
+    with_width!(width, W => simd!(for (group, v) in groups_mut(v).iter_mut().enumerate() {
+        let (mut new, scale) = (*v, spread::<T, W>(by_row, group));
+        for l in 0..LANES {
+            new[l] = new[l] * scale[l];
+        }
+        *v = new;
+        keep_rolled();
+    }))
+}
+
 /// Sets `out` to zero.
 pub(crate) fn clear<T: Real>(out: &mut [T]) {
     sweep(0..out.len(), GRAIN, out, &|_, out: &mut [T]| out.fill(T::zero()));

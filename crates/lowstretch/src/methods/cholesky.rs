@@ -1,6 +1,7 @@
 //! The sparse direct solver.
 
 use crate::direct::{BYTES_PER_ENTRY, Factor};
+use crate::directed::Way;
 use crate::driver::{Built, Method, Problem};
 use crate::kernel::Real;
 use crate::krylov::Inverse;
@@ -112,6 +113,10 @@ impl Method for Cholesky {
 
     fn factoring(&self) -> Factoring {
         Factoring::Always { max_entries: self.max_entries() }
+    }
+
+    fn directed(&self) -> Option<Way> {
+        Some(Way::Direct { max_entries: self.max_entries() })
     }
 
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>> {

@@ -1,5 +1,6 @@
 //! Conjugate gradients with the diagonal as preconditioner.
 
+use crate::directed::Way;
 use crate::driver::{Built, Method, Preparation, Problem};
 use crate::graph::Clusters;
 use crate::kernel::lanes::by_row;
@@ -43,6 +44,10 @@ impl Method for Jacobi {
 
     fn preparation(&self) -> Preparation {
         if self.coarse { Preparation::Renumber } else { Preparation::Light }
+    }
+
+    fn directed(&self) -> Option<Way> {
+        Some(Way::Jacobi)
     }
 
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>> {

@@ -36,7 +36,7 @@ macro_rules! solver {
         $crate::settings::settings!($type, |$own| $name, $settings);
 
         const _: () = {
-            use $crate::{Prepared, Result, SddMatrix, Setup};
+            use $crate::{DirectedMatrix, Prepared, Result, SddMatrix, Setup};
 
             impl $crate::Solver for $type {
                 fn name(&self) -> &str {
@@ -61,6 +61,14 @@ macro_rules! solver {
 
                 fn prepare_with(&self, a: &SddMatrix, setup: &Setup) -> Result<Box<dyn Prepared>> {
                     $crate::driver::Driver::prepare(std::sync::Arc::new(self.clone()), a, setup)
+                }
+
+                fn prepare_directed(
+                    &self,
+                    a: &DirectedMatrix,
+                    setup: &Setup,
+                ) -> Result<Box<dyn Prepared>> {
+                    $crate::directed::prepare(self, $crate::driver::Plan::directed(self), a, setup)
                 }
             }
         };

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use num_traits::ToPrimitive;
 
 use crate::graph::{NONE, Rows, node_index};
-use crate::{Error, Result, SddMatrix};
+use crate::sdd::Split;
+use crate::{DirectedMatrix, Error, Result, SddMatrix};
 
 /// Any square sparse matrix, for [`NearlySdd`](super::NearlySdd). Clones share their storage.
 #[derive(Clone, Debug)]
@@ -15,6 +16,8 @@ pub struct SquareMatrix(pub(super) Kind);
 pub(super) enum Kind {
     Sdd(SddMatrix),
     General(Arc<General>),
+    /// That matrix times this sign.
+    Directed(DirectedMatrix, f64),
 }
 
 impl From<SddMatrix> for SquareMatrix {
@@ -23,20 +26,54 @@ impl From<SddMatrix> for SquareMatrix {
     }
 }
 
+impl From<DirectedMatrix> for SquareMatrix {
+    fn from(matrix: DirectedMatrix) -> Self {
+        Self(Kind::Directed(matrix, 1.0))
+    }
+}
+
 impl SquareMatrix {
     /// A matrix from compressed sparse rows. Repeats add up, and entries must be finite.
     ///
-    /// It must be symmetric, apart from rows that hold only their diagonal entry, which fix their nodes. Its
-    /// other diagonal entries must all have one sign, and be zero only in a row of zeros, or it cannot be definite.
+    /// It must be a [`DirectedMatrix`] or the negative of one, or else symmetric, apart from rows that hold only their
+    /// diagonal entry, which fix their nodes. Its other diagonal entries must then all have one sign, and be zero only
+    /// in a row of zeros, or it cannot be definite.
     pub fn from_csr<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync>(
         offsets: &[O],
         columns: &[I],
         values: &[f64],
     ) -> Result<Self> {
-        match SddMatrix::from_csr(offsets, columns, values) {
-            Err(Error::NotSymmetric { .. } | Error::NotDominant { .. }) => {}
-            matrix => return matrix.map(Self::from),
+        let split = Split::new(offsets, columns, values)?;
+        let split = if split.asymmetric && split.rows.has_direction() {
+            Some(split)
+        } else if let Ok(matrix) = split.into_sdd() {
+            return Ok(matrix.into());
+        } else {
+            match Self::general(offsets, columns, values) {
+                Err(Error::NotSymmetric { .. }) => None,
+                matrix => return matrix,
+            }
+        };
+        let split = split.map_or_else(|| Split::new(offsets, columns, values), Ok)?;
+        let directed = match DirectedMatrix::from_split(split, (offsets, columns, values)) {
+            Err(Error::PositiveEntry { .. }) => {
+                let negated: Vec<_> = values.iter().map(|value| -value).collect();
+                DirectedMatrix::from_csr(offsets, columns, &negated).map(|own| (own, -1.0))
+            }
+            matrix => matrix.map(|own| (own, 1.0)),
+        };
+        match directed {
+            Ok((matrix, sign)) => Ok(Self(Kind::Directed(matrix, sign))),
+            // That names an entry which differs from its mirror image.
+            Err(_) => Self::general(offsets, columns, values),
         }
+    }
+
+    fn general<O: ToPrimitive, I: ToPrimitive + Copy>(
+        offsets: &[O],
+        columns: &[I],
+        values: &[f64],
+    ) -> Result<Self> {
         let n = offsets.len() - 1;
         let start = |row: usize| offsets[row].to_usize().unwrap_or(0);
         let mut indices = crate::kernel::zeros(columns.len());
@@ -56,12 +93,18 @@ impl SquareMatrix {
         match &self.0 {
             Kind::Sdd(matrix) => matrix.size(),
             Kind::General(matrix) => matrix.diagonal.len(),
+            Kind::Directed(matrix, _) => matrix.size(),
         }
     }
 
     /// The matrix, if it is SDD as it stands.
     pub fn as_sdd(&self) -> Option<&SddMatrix> {
         if let Kind::Sdd(matrix) = &self.0 { Some(matrix) } else { None }
+    }
+
+    /// The matrix, if it is one of a directed system as it stands, and is not symmetric.
+    pub fn as_directed(&self) -> Option<&DirectedMatrix> {
+        if let Kind::Directed(matrix, 1.0) = &self.0 { Some(matrix) } else { None }
     }
 
     /// The entries of a row as `(column, value)`, the diagonal's last.
@@ -72,6 +115,7 @@ impl SquareMatrix {
         let (others, sign, diagonal) = match &self.0 {
             Kind::Sdd(matrix) => (matrix.rows(), -1.0, matrix.diagonal(row)),
             Kind::General(matrix) => (&matrix.others, 1.0, matrix.diagonal[row]),
+            Kind::Directed(matrix, sign) => (matrix.rows(), -sign, sign * matrix.diagonal(row)),
         };
         others.row(row).map(move |(column, value)| (column, sign * value)).chain([(row, diagonal)])
     }
@@ -81,6 +125,9 @@ impl SquareMatrix {
         let general = match &self.0 {
             Kind::Sdd(matrix) => return matrix.principal_submatrix(nodes).map(Self::from),
             Kind::General(general) => general.principal_submatrix(nodes),
+            Kind::Directed(matrix, sign) => {
+                return Ok(Self(Kind::Directed(matrix.principal_submatrix(nodes)?, *sign)));
+            }
         };
         Ok(general.as_sdd(1.0).map_or_else(|| Self(Kind::General(Arc::new(general))), Self::from))
     }
@@ -90,6 +137,7 @@ impl SquareMatrix {
         let found = match &self.0 {
             Kind::Sdd(matrix) => (matrix.clone(), 1.0),
             Kind::General(general) => (general.as_sdd(-1.0)?, -1.0),
+            Kind::Directed(..) => return None,
         };
         (found.0.graph().is_some() && found.0.is_dominant()).then_some(found)
     }

@@ -15,6 +15,7 @@ use matrix::Kind;
 pub use matrix::SquareMatrix;
 use prepared::GivenDriver;
 
+use crate::directed::Negated;
 use crate::{Prepared, Result, Setup, Solver, within_memory};
 
 /// Lets any [`Solver`] take the semidefinite matrices that are nearly SDD, and fixed nodes.
@@ -31,6 +32,8 @@ use crate::{Prepared, Result, Setup, Solver, within_memory};
 /// stands in. For the last kind, [`Cholesky`](crate::Cholesky) factorises the matrix itself, and
 /// [`Auto`](crate::Auto) does if that is cheaper. [`Outcome::treatment`](crate::Outcome::treatment) says what was
 /// done. A solve that finds the matrix indefinite is an error, and one that converges too slowly ends as stagnated.
+///
+/// A [directed matrix](crate::DirectedMatrix), or its negative, goes to [`Solver::prepare_directed`].
 ///
 /// A null space that the stand-in shares is projected out of `b` and `x`. With any other, `b` must lie in
 /// the range, and `x` is one of the solutions.
@@ -67,6 +70,10 @@ impl<'a> NearlySdd<'a> {
             Kind::Sdd(matrix) => self.0.prepare_with(matrix, setup),
             Kind::General(matrix) => {
                 Ok(Box::new(within_memory(0, || GivenDriver::new(matrix, self.0, setup))??))
+            }
+            Kind::Directed(matrix, 1.0) => self.0.prepare_directed(matrix, setup),
+            Kind::Directed(matrix, _) => {
+                Ok(Box::new(Negated(self.0.prepare_directed(matrix, setup)?)))
             }
         }
     }

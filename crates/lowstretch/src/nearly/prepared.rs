@@ -103,6 +103,26 @@ impl Prepared for GivenDriver {
         Ok(outcome)
     }
 
+    /// The free rows are symmetric, and no longer depend on the fixed ones, which follow from them.
+    fn solve_transposed(&self, b: &Block, x: &mut Block, stop: &Stop) -> Result<Outcome> {
+        let matrix = &self.fallback.methods.given.matrix;
+        Block::check_columns(matrix.diagonal.len(), b, x)?;
+        let mut free = b.clone();
+        self.fixed.iter().for_each(|&row| free.row_mut(row).fill(0.0));
+        let outcome = self.solve_block(&free, x, stop)?;
+        let mut rest = b.clone();
+        for row in 0..if self.fixed.is_empty() { 0 } else { b.rows() } {
+            for (column, value) in matrix.others.row(row) {
+                rest.row_mut(column).iter_mut().zip(x.row(row)).for_each(|(b, x)| *b -= value * x);
+            }
+        }
+        for &row in &self.fixed {
+            let pairs = x.row_mut(row).iter_mut().zip(rest.row(row));
+            pairs.for_each(|(x, b)| *x = b / matrix.diagonal[row]);
+        }
+        Ok(outcome)
+    }
+
     fn levels(&self) -> Vec<Level> {
         self.fallback.latest().map_or(Vec::new(), |(_, ready)| ready.method.built.levels.clone())
     }

@@ -14,6 +14,9 @@ impl SquareMatrix {
         let given = match &self.0 {
             Kind::Sdd(matrix) => return matrix.without_rounding(precision).map(Self::from),
             Kind::General(given) => given,
+            Kind::Directed(matrix, sign) => {
+                return Some(Self(Kind::Directed(matrix.without_rounding(precision)?, *sign)));
+            }
         };
         let stored = match precision {
             Precision::Single => 8.0 * 2f64.powi(-24),

@@ -47,13 +47,54 @@ impl SddMatrix {
         columns: &[I],
         values: &[f64],
     ) -> Result<Self> {
+        Split::new(offsets, columns, values)?.into_sdd()
+    }
+}
+
+/// Any square matrix, as the weights and the surplus of its rows.
+pub(crate) struct Split {
+    /// Minus the entries off the diagonal, sorted.
+    pub(crate) rows: Rows,
+    pub(crate) surplus: Vec<f64>,
+    /// Whether some weight is negative.
+    pub(crate) signed: bool,
+    pub(crate) asymmetric: bool,
+    pub(crate) not_dominant: Option<Error>,
+}
+
+impl Split {
+    pub(crate) fn new<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync>(
+        offsets: &[O],
+        columns: &[I],
+        values: &[f64],
+    ) -> Result<Self> {
         Rows::check_offsets(offsets, columns.len())?;
         Error::check_size("number of values", columns.len(), values.len())?;
         let input = Input { offsets, columns, values };
-        on_pool(values.len(), || match input.split()? {
-            Some(matrix) => Ok(matrix),
-            None => input.split_untidy(),
-        })
+        on_pool(values.len(), || input.split().map_or_else(|| input.split_untidy(), Ok))
+    }
+
+    pub(crate) fn into_sdd(self) -> Result<SddMatrix> {
+        let Self { rows, surplus, signed, asymmetric, not_dominant } = self;
+        let rows = if asymmetric { rows.symmetric(-1.0)? } else { rows };
+        let matrix =
+            SddMatrix { graph: Graph::from_rows(rows), surplus: Arc::new(surplus), signed };
+        not_dominant.map_or(Ok(matrix), Err)
+    }
+}
+
+/// The surplus of a row of so many `terms`, which is an error if it falls short by more than printing explains.
+#[inline(always)]
+pub(crate) fn surplus_of(
+    diagonal: f64,
+    off_diagonal: f64,
+    terms: usize,
+) -> std::result::Result<f64, f64> {
+    // Whoever summed the row, in whatever order, erred by at most this much.
+    let (excess, rounding) = (diagonal - off_diagonal, terms as f64 * f64::EPSILON * diagonal);
+    match excess < -PRINTING_ERROR * diagonal {
+        true => Err(excess),
+        false => Ok(if excess.abs() <= rounding { 0.0 } else { excess }),
     }
 }
 
@@ -85,12 +126,12 @@ impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
 
     /// Splits tidy rows into a graph and a surplus, and checks them, all in one pass. `None` unless
     /// every row is sorted, finite, in range, without zeros or repeats, and has its diagonal.
-    fn split(&self) -> Result<Option<SddMatrix>> {
+    fn split(&self) -> Option<Split> {
         let n = self.size();
         let mut offsets = zeros::<usize>(n + 1);
         for (row, offset) in offsets.iter_mut().enumerate().skip(1) {
             if self.start(row) == self.start(row - 1) {
-                return Ok(None);
+                return None;
             }
             *offset = self.start(row) - row;
         }
@@ -110,7 +151,7 @@ impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
             weight_pieces,
             surplus.par_chunks_mut(rows_per_task),
         );
-        let findings: Option<Vec<Findings>> = (pieces.into_par_iter().enumerate())
+        let findings: Vec<Findings> = (pieces.into_par_iter().enumerate())
             .map(|(task, (columns, weights, surplus))| {
                 let first = task * rows_per_task;
                 match weighted {
@@ -118,20 +159,14 @@ impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
                     false => simd!(self.split_rows::<false>(first, columns, weights, surplus)),
                 }
             })
-            .collect();
-        let Some(findings) = findings else { return Ok(None) };
+            .collect::<Option<_>>()?;
 
-        let mut rows = Rows { offsets, columns, weights: weighted.then_some(weights) };
+        let rows = Rows { offsets, columns, weights: weighted.then_some(weights) };
         let signed = findings.iter().any(|found| found.signed);
         let asymmetric =
             findings.iter().fold(0u64, |sum, found| sum.wrapping_add(found.asymmetry)) != 0;
         let not_dominant = findings.into_iter().find_map(|found| found.not_dominant);
-        if asymmetric {
-            rows = rows.symmetric(-1.0)?;
-        }
-        let matrix =
-            SddMatrix { graph: Graph::from_rows(rows), surplus: Arc::new(surplus), signed };
-        not_dominant.map_or(Ok(Some(matrix)), Err)
+        Some(Split { rows, surplus, signed, asymmetric, not_dominant })
     }
 
     #[inline(always)]
@@ -175,23 +210,20 @@ impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
             }
             next = others.end;
             tidy.then_some(())?;
-            // Whoever summed the row, in whatever order, erred by at most this much.
-            let (excess, rounding) =
-                (diagonal - off_diagonal, span.len() as f64 * f64::EPSILON * diagonal);
-            *surplus = if excess.abs() <= rounding { 0.0 } else { excess };
-            if excess < -PRINTING_ERROR * diagonal {
+            *surplus = surplus_of(diagonal, off_diagonal, span.len()).unwrap_or_else(|excess| {
                 found.not_dominant.get_or_insert(Error::NotDominant {
                     row,
                     diagonal,
                     off_diagonal,
                 });
-            }
+                excess
+            });
         }
         Some(found)
     }
 
     /// Names the first bad entry, or else tidies the rows and splits those.
-    fn split_untidy(&self) -> Result<SddMatrix> {
+    fn split_untidy(&self) -> Result<Split> {
         let n = self.size();
         let (mut offsets, mut columns, mut values, mut entries) = (vec![0], vec![], vec![], vec![]);
         for row in 0..n {
@@ -218,8 +250,8 @@ impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
             }
             offsets.push(columns.len());
         }
-        let matrix = Input::<usize, u32> { offsets: &offsets, columns: &columns, values: &values }
-            .split()?;
+        let matrix =
+            Input::<usize, u32> { offsets: &offsets, columns: &columns, values: &values }.split();
         Ok(matrix.expect("the rows have just been tidied"))
     }
 }

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub(crate) use input::{Split, surplus_of};
 pub(crate) use null_space::NullSpace;
 pub(crate) use reduction::{average_copies, lift};
 pub use rounding::Precision;
@@ -63,6 +64,24 @@ impl SddMatrix {
     pub(crate) fn with_graph(&self, graph: Graph) -> Result<Self> {
         Error::check_size("number of nodes in the sparsifier", self.size(), graph.node_count())?;
         Ok(Self { graph, surplus: self.surplus.clone(), signed: false })
+    }
+
+    /// The same graph, with another surplus.
+    pub(crate) fn with_surplus(&self, surplus: Vec<f64>) -> Self {
+        Self { surplus: Arc::new(surplus), ..self.clone() }
+    }
+
+    /// The same matrix, with each row in the order of its columns.
+    pub(crate) fn sorted(&self) -> Self {
+        Self { graph: Graph::from_rows(self.rows().sorted()), ..self.clone() }
+    }
+
+    /// Whether the weights lie near enough to 1, and to each other, for an iteration in `f32`.
+    pub(crate) fn suits_single(&self) -> bool {
+        const RANGE: f64 = 1e14;
+        const SPREAD: f64 = 1e12;
+        let (lightest, heaviest) = self.weight_range();
+        lightest >= RANGE.recip() && heaviest <= RANGE.min(SPREAD * lightest)
     }
 
     /// The number of rows, and of columns.

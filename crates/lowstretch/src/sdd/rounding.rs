@@ -1,7 +1,5 @@
 //! Laplacians that rounding has given a surplus.
 
-use std::sync::Arc;
-
 use super::SddMatrix;
 
 /// How finely the entries of a matrix were stored, if not in `f64`.
@@ -19,13 +17,7 @@ impl SddMatrix {
     /// row, or `None` if that changes nothing. Solved as given, such a component is nearly singular,
     /// and its answer is huge and means nothing.
     pub fn without_rounding(&self, precision: Precision) -> Option<Self> {
-        let is_explained = |row: usize| {
-            let share = match precision {
-                Precision::Single => (self.rows().span(row).len() + 2) as f64 * 2f64.powi(-24),
-                Precision::Digits(digits) => 10f64.powf(1.0 - f64::from(digits)),
-            };
-            self.surplus[row].abs() <= share * self.diagonal(row)
-        };
+        let is_explained = |row: usize| self.is_rounded(row, precision);
         (0..self.size()).find(|&row| self.surplus[row] != 0.0 && is_explained(row))?;
         let components = self.graph.components();
         let mut kept = vec![0.0; components.count()];
@@ -34,6 +26,15 @@ impl SddMatrix {
         }
         let rows = self.surplus.iter().zip(components.labels());
         let surplus: Vec<_> = rows.map(|(own, &label)| own * kept[label as usize] + 0.0).collect();
-        (surplus != *self.surplus).then(|| Self { surplus: Arc::new(surplus), ..self.clone() })
+        (surplus != *self.surplus).then(|| self.with_surplus(surplus))
+    }
+
+    /// Whether rounding explains the surplus of a row.
+    pub(crate) fn is_rounded(&self, row: usize, precision: Precision) -> bool {
+        let share = match precision {
+            Precision::Single => (self.rows().span(row).len() + 2) as f64 * 2f64.powi(-24),
+            Precision::Digits(digits) => 10f64.powf(1.0 - f64::from(digits)),
+        };
+        self.surplus[row].abs() <= share * self.diagonal(row)
     }
 }

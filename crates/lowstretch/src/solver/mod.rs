@@ -10,7 +10,7 @@ pub use preconditioner::Preconditioner;
 pub use setup::Setup;
 pub use stop::{Norm, Progress, Stop};
 
-use crate::{Block, Error, Result, SddMatrix};
+use crate::{Block, DirectedMatrix, Error, Result, SddMatrix};
 
 /// A method for SDD systems, with its settings. Implement it to swap in a solver of your own.
 pub trait Solver: Send + Sync {
@@ -38,6 +38,19 @@ pub trait Solver: Send + Sync {
         self.prepare_for(matrix, setup.columns())
     }
 
+    /// The set-up for a system that need not be symmetric. Implement it to swap in a method of your own.
+    ///
+    /// By default this solver gets the matrix if scaling makes that symmetric, and any other is refused.
+    /// [`Auto`](crate::Auto), [`Cmg`](crate::Cmg), [`Jacobi`](crate::Jacobi) and [`Cholesky`](crate::Cholesky) take
+    /// all. If the matrix is singular, a solve gives one of the solutions, or [`Error::ClosedClass`].
+    fn prepare_directed(
+        &self,
+        matrix: &DirectedMatrix,
+        setup: &Setup,
+    ) -> Result<Box<dyn Prepared>> {
+        crate::directed::prepare(self, None, matrix, setup)
+    }
+
     #[doc(hidden)]
     fn factoring(&self) -> Factoring {
         Factoring::Never
@@ -60,13 +73,20 @@ pub enum Factoring {
 
 /// A solver that is set up for one matrix. It serves any number of calls, also at once.
 ///
-/// If the matrix is singular, the answer is the least-squares solution of least norm: for a
+/// If a symmetric matrix is singular, the answer is the least-squares solution of least norm: for a
 /// Laplacian, the one with mean zero on each component.
 pub trait Prepared: Send + Sync {
     /// Solves `A x = b` for every column, starting from what `x` holds. If a column does not
     /// converge, the outcome says so. One that stagnates is left at its best iterate, which is no
     /// worse than its start, and one that is stopped is left where it stands.
     fn solve_block(&self, b: &Block, x: &mut Block, stop: &Stop) -> Result<Outcome>;
+
+    /// The same for `A^T x = b`, with the set-up for `A`.
+    fn solve_transposed(&self, b: &Block, x: &mut Block, stop: &Stop) -> Result<Outcome> {
+        let _ = (b, x, stop);
+        let solver = std::any::type_name::<Self>().to_string();
+        Err(Error::Unsupported { solver, action: "solve with the transpose" })
+    }
 
     /// Solves `A x = b` for one column.
     fn solve(&self, b: &[f64], stop: &Stop) -> Result<Solution> {
@@ -152,6 +172,10 @@ macro_rules! forward_solver {
 
             fn prepare_with(&self, matrix: &SddMatrix, setup: &Setup) -> Result<Box<dyn Prepared>> {
                 (**self).prepare_with(matrix, setup)
+            }
+
+            fn prepare_directed(&self, a: &DirectedMatrix, setup: &Setup) -> Result<Box<dyn Prepared>> {
+                (**self).prepare_directed(a, setup)
             }
 
             fn prepare(&self, matrix: &SddMatrix) -> Result<Box<dyn Prepared>> {

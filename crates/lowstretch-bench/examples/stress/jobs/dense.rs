@@ -55,33 +55,42 @@ impl<'a> Grounded<'a> {
     /// By an elimination that only adds, so that for `b >= 0` each entry is right to its last digits.
     pub fn solve(&self, b: &Mat<f64>) -> Mat<f64> {
         let free: Vec<_> = (0..b.nrows()).filter(|&node| !self.is_held[node]).collect();
-        let (n, laplacian) = (free.len(), laplacian(self.graph));
-        // Each row holds its weights, its tie to ground, and its right-hand sides.
+        let laplacian = laplacian(self.graph);
         let row = |&u: &usize| {
             let held = self.graph.edges_of(u).filter(|&(v, _)| self.is_held[v]);
             let ground = held.fold(self.surplus[u], |sum, (_, weight)| sum + weight);
             let weights = free.iter().map(|&v| -laplacian[(u, v)]);
             Vec::from_iter(weights.chain([ground]).chain(b.row(u).iter().copied()))
         };
-        let (mut rows, mut pivots): (Vec<_>, _) = (free.iter().map(row).collect(), Vec::new());
-        for k in 0..n {
-            let (done, later) = rows.split_at_mut(k + 1);
-            pivots.push(done[k][k + 1..=n].iter().sum::<f64>());
-            for row in later.iter_mut().filter(|row| row[k] > 0.0) {
-                let share = row[k] / pivots[k];
-                row[k + 1..]
-                    .iter_mut()
-                    .zip(&done[k][k + 1..])
-                    .for_each(|(to, from)| *to += share * from);
-            }
-        }
-        let mut x = Mat::zeros(b.nrows(), b.ncols());
-        for (c, k) in (0..b.ncols()).flat_map(|c| (0..n).rev().map(move |k| (c, k))) {
-            let pulls = (k + 1..n).map(|j| rows[k][j] / pivots[k] * x[(free[j], c)]);
-            x[(free[k], c)] = rows[k][n + 1 + c] / pivots[k] + pulls.sum::<f64>();
-        }
+        let (own, mut x) = (
+            without_cancellation(free.iter().map(row).collect()),
+            Mat::zeros(b.nrows(), b.ncols()),
+        );
+        free.iter().enumerate().for_each(|(k, &node)| x.row_mut(node).copy_from(own.row(k)));
         x
     }
+}
+
+/// The solutions for rows that each hold their weights, their tie to ground, and their right-hand sides.
+pub fn without_cancellation(mut rows: Vec<Vec<f64>>) -> Mat<f64> {
+    let (n, mut pivots) = (rows.len(), Vec::new());
+    for k in 0..n {
+        let (done, later) = rows.split_at_mut(k + 1);
+        pivots.push(done[k][k + 1..=n].iter().sum::<f64>());
+        for row in later.iter_mut().filter(|row| row[k] > 0.0) {
+            let share = row[k] / pivots[k];
+            row[k + 1..]
+                .iter_mut()
+                .zip(&done[k][k + 1..])
+                .for_each(|(to, from)| *to += share * from);
+        }
+    }
+    let mut x = Mat::zeros(n, rows.first().map_or(0, |row| row.len() - n - 1));
+    for (c, k) in (0..x.ncols()).flat_map(|c| (0..n).rev().map(move |k| (c, k))) {
+        let pulls = (k + 1..n).map(|j| rows[k][j] / pivots[k] * x[(j, c)]);
+        x[(k, c)] = rows[k][n + 1 + c] / pivots[k] + pulls.sum::<f64>();
+    }
+    x
 }
 
 /// The effective resistance between two nodes, by each kind of elimination.

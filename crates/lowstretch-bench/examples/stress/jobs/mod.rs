@@ -1,7 +1,7 @@
 //! Every job on one small graph, against dense algebra.
 
 mod circuits;
-mod dense;
+pub mod dense;
 mod eigen;
 mod graphs;
 mod nearly;
@@ -44,7 +44,7 @@ impl Case<'_> {
 }
 
 /// `stop`, cancelled if the job hangs.
-fn watched(stop: Stop) -> Stop {
+pub fn watched(stop: Stop) -> Stop {
     let calls = AtomicUsize::new(0);
     stop.on_progress(move |_| match calls.fetch_add(1, Relaxed) {
         ..HANG => ControlFlow::Continue(()),
@@ -62,7 +62,7 @@ pub struct Grade {
 }
 
 /// Names the first of these errors that exceeds what it is allowed.
-fn exceeds(checks: impl IntoIterator<Item = (&'static str, f64, f64)>) -> Option<String> {
+pub fn exceeds(checks: impl IntoIterator<Item = (&'static str, f64, f64)>) -> Option<String> {
     let mut failed =
         checks.into_iter().filter(|(_, error, allowed)| error.is_nan() || error > allowed);
     failed

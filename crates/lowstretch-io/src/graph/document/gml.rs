@@ -1,13 +1,14 @@
 //! GML: nested lists of keys and values. Only their depth is kept, so nothing recurses.
 
-use super::{Document, Element, check_depth};
+use super::{Direction, Document, Element, check_depth};
 use crate::text::{Line, Locator, expand_entities, quote};
 use crate::{Result, Source};
 
 const WHOLE: &str = "see that the file is whole, and that its brackets and quotes are paired";
 
 pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
-    let mut document = Document { prefers_labels: true, ..Document::default() };
+    let mut document =
+        Document { prefers_labels: true, direction: Direction::Undirected, ..Document::default() };
     let mut tokens = Tokens { rest: source.lines().rest(), locator: Locator::new(source) };
     let (mut depth, mut graphs, mut in_graph) = (0_usize, 0, false);
     // The list whose last element is still open.
@@ -25,8 +26,9 @@ pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
                 .remedy(WHOLE));
         };
         if value != "[" {
-            document.is_directed |=
-                depth == 1 && key.eq_ignore_ascii_case("directed") && value != "0";
+            if depth == 1 && key.eq_ignore_ascii_case("directed") && value != "0" {
+                document.direction = Direction::Directed;
+            }
             if depth == 2 && value.starts_with('"') && !document.texts.contains(key) {
                 document.texts.insert(key.into());
             }

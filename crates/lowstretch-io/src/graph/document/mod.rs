@@ -15,7 +15,7 @@ use indexmap::IndexMap;
 pub use self::appearance::Appearance;
 pub(crate) use self::write::write_document;
 use super::GraphReader;
-use super::edges::{EdgeCollector, Listing};
+use super::edges::{Direction, EdgeCollector, Listing};
 use crate::limits::MAX_DEPTH;
 use crate::names::{Attribute, Details};
 use crate::notes::Notes;
@@ -61,7 +61,7 @@ pub(crate) struct Document<'a> {
     prefers_labels: bool,
     /// The attributes that are declared as text.
     texts: HashSet<String>,
-    is_directed: bool,
+    direction: Direction,
     /// Whether the nodes are known only by their numbers in another file.
     pub(crate) is_partition: bool,
 }
@@ -190,9 +190,8 @@ impl<'a> Document<'a> {
                 .and_then(|name| edge.values(name, default).next())
                 .map(|w| edge.line.check_name(w).and_then(|()| edge.line.real(w)));
             let own = edge.own_values("directed").next();
-            edges.set_undirected(
-                !own.map_or(self.is_directed, |own| ["true", "1", "directed"].contains(&own)),
-            );
+            let stated = |own| Direction::stated(["true", "1", "directed"].contains(&own));
+            edges.set_direction(own.map_or(self.direction, stated));
             edges.add(&edge.line, end("source")?, end("target")?, weight.transpose()?)?;
         }
         let mut listing = edges.finish();

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use super::{Document, Element};
+use super::{Direction, Document, Element};
 use crate::text::Line;
 use crate::{Result, Source};
 
@@ -21,7 +21,13 @@ pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
             .error("this JSON has no `nodes` beside `links` or `edges`")
             .remedy(FORM));
     };
-    let mut document = Document { is_directed: top["directed"] != false, ..Document::default() };
+    // graphology says it among its options.
+    let direction = match (top["directed"].as_bool(), top["options"]["type"].as_str()) {
+        (Some(is_directed), _) => Direction::stated(is_directed),
+        (_, Some(kind @ ("directed" | "undirected"))) => Direction::stated(kind == "directed"),
+        _ => Direction::Unstated,
+    };
+    let mut document = Document { direction, ..Document::default() };
     let line = Line::start_of(source.name());
     let mut element = |value: &Value| {
         let own = value

@@ -6,7 +6,7 @@ use quick_xml::Reader;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
-use super::{Document, Element, check_depth};
+use super::{Direction, Document, Element, check_depth};
 use crate::text::{Line, Locator, is_integer, quote};
 use crate::{Error, Result, Source};
 
@@ -137,9 +137,12 @@ impl<'a> Parser<'a> {
             }
             b"graph" if self.open.len() == 1 => {
                 self.graphs += 1;
-                self.document.is_directed = match self.is_gexf {
-                    true => attribute("defaultedgetype")? == "directed",
-                    false => attribute("edgedefault")? != "undirected",
+                let default =
+                    attribute(if self.is_gexf { "defaultedgetype" } else { "edgedefault" })?;
+                self.document.direction = match &*default {
+                    "directed" => Direction::Directed,
+                    own if own == "undirected" || self.is_gexf => Direction::Undirected,
+                    _ => Direction::Unstated,
                 };
                 Open::Other
             }

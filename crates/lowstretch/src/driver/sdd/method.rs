@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::system::Preparation;
+use crate::directed::Way;
 use crate::driver::solve::Built;
 use crate::kernel::Real;
 use crate::product::{Sliced, Weights};
@@ -30,6 +31,11 @@ pub(crate) trait Method: Solver + Clone + 'static {
 
     fn factoring(&self) -> Factoring {
         Factoring::Never
+    }
+
+    /// Its counterpart for directed systems, if it has one.
+    fn directed(&self) -> Option<Way> {
+        None
     }
 
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>>;

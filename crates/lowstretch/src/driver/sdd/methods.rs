@@ -9,11 +9,6 @@ use crate::driver::task::{Task, Turn};
 use crate::kernel::join;
 use crate::{Block, ColumnOutcome, Outcome, Result, SddMatrix, Setup, within_memory};
 
-/// The weights that suit `f32` lie within this factor of 1,
-const SINGLE_RANGE: f64 = 1e14;
-/// and within this factor of each other.
-const SINGLE_SPREAD: f64 = 1e12;
-
 pub(super) struct SddMethods {
     /// Without positive off-diagonals.
     pub(super) matrix: SddMatrix,
@@ -35,9 +30,7 @@ impl SddMethods {
         matrix: SddMatrix,
         setup: &Setup,
     ) -> Fallback<Self> {
-        let (lightest, heaviest) = matrix.weight_range();
-        let suits_single = lightest >= SINGLE_RANGE.recip()
-            && heaviest <= SINGLE_RANGE.min(SINGLE_SPREAD * lightest);
+        let suits_single = matrix.suits_single();
         let candidates: Vec<_> = list.into_iter().flat_map(|one| one.turns(suits_single)).collect();
         let terms = |one: &Candidate| {
             let precision =

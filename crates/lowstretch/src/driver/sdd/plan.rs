@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::method::{Method, Problem};
 use super::system::{Preparation, SddSystem};
+use crate::directed::Way;
 use crate::driver::monitor::Patience;
 use crate::driver::solve::Ready;
 use crate::kernel::Real;
@@ -19,6 +20,8 @@ pub(crate) trait Plan: Send + Sync {
     fn candidates(&self, matrix: &SddMatrix, columns: usize) -> Vec<Candidate>;
 
     fn factoring(&self) -> Factoring;
+
+    fn directed(&self) -> Option<Way>;
 }
 
 impl<M: Method> Plan for M {
@@ -28,6 +31,10 @@ impl<M: Method> Plan for M {
 
     fn factoring(&self) -> Factoring {
         Method::factoring(self)
+    }
+
+    fn directed(&self) -> Option<Way> {
+        Method::directed(self)
     }
 }
 

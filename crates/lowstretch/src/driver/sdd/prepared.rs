@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::methods::{SddMethods, SddReady};
 use super::plan::{Plan, with_precision};
 use crate::driver::fallback::{Fallback, run};
-use crate::driver::system::System;
 use crate::kernel::on_pool;
 use crate::sdd::{average_copies, lift};
 use crate::{
@@ -101,6 +100,10 @@ impl Prepared for Driver {
         })
     }
 
+    fn solve_transposed(&self, b: &Block, x: &mut Block, stop: &Stop) -> Result<Outcome> {
+        self.solve_block(b, x, stop)
+    }
+
     fn reweight(&self, matrix: &SddMatrix) -> Result<Box<dyn Prepared>> {
         Error::check_size("size of the new matrix", self.matrix.size(), matrix.size())?;
         if let Some(row) = matrix.rows().first_outside(self.pattern.rows()) {
@@ -131,7 +134,8 @@ impl Prepared for Driver {
 
     fn levels(&self) -> Vec<Level> {
         let Some((_, ready)) = self.fallback.latest() else { return Vec::new() };
-        let peel = ready.system.peel().map(|peel| Level::of(&ready.system.matrix, peel.bytes()));
+        let peel =
+            ready.system.peel.as_ref().map(|peel| Level::of(&ready.system.matrix, peel.bytes()));
         peel.into_iter()
             .chain(with_precision!(ready.method, own => own.built.measured_levels()))
             .collect()

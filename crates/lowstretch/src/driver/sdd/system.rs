@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::energy::TreeFlow;
 use crate::driver::system::System;
-use crate::elimination::{Elimination, Rule};
-use crate::kernel::{Lanes, Real};
+use crate::elimination::{Elimination, Rule, SolveRest};
+use crate::kernel::{Lanes, Real, Scratch, lazily};
 use crate::krylov::Cost;
 use crate::ordering::{NARROW, Ordering, expands};
 use crate::product::{inverse_diagonal, residual};
@@ -33,7 +33,7 @@ pub(super) struct SddSystem {
     ordering: Option<Arc<Ordering>>,
     /// The matrix as given, in the new numbering.
     pub(super) matrix: SddMatrix,
-    peel: Option<Elimination<f64>>,
+    pub(super) peel: Option<Elimination<f64>>,
     /// What is left to iterate on.
     pub(super) core: SddMatrix,
     /// The size from which a diagonal entry is a penalty, if some surplus is that large.
@@ -105,7 +105,8 @@ impl System for SddSystem {
     }
 
     fn cost(&self) -> Cost {
-        Cost::pass(self.matrix.nonzeros()) + self.peel().map(|peel| peel.cost).unwrap_or_default()
+        Cost::pass(self.matrix.nonzeros())
+            + self.peel.as_ref().map(|peel| peel.cost).unwrap_or_default()
     }
 
     fn inverse_diagonal(&self) -> &[f64] {
@@ -124,8 +125,21 @@ impl System for SddSystem {
         self.ordering.as_deref()
     }
 
-    fn peel(&self) -> Option<&Elimination<f64>> {
-        self.peel.as_ref()
+    fn is_peeled(&self) -> bool {
+        self.peel.is_some()
+    }
+
+    fn through_core(
+        &self,
+        v: &mut [f64],
+        width: usize,
+        scratch: &mut Scratch<f64>,
+        solve_core: &mut SolveRest<f64>,
+    ) {
+        match &self.peel {
+            Some(peel) => peel.solve(None, v, width, scratch, solve_core),
+            None => solve_core(v, scratch),
+        }
     }
 
     fn penalty(&self) -> Option<f64> {
@@ -166,13 +180,4 @@ fn penalty(matrix: &SddMatrix) -> Option<f64> {
     diagonals.sort_unstable_by(f64::total_cmp);
     let heavy = 1e4 * diagonals.get(diagonals.len() / 10)?;
     matrix.surplus().iter().fold(false, |any, &surplus| any | (surplus > heavy)).then_some(heavy)
-}
-
-/// The value of `cell`. It is built outside the lock, because a thread that waited on the lock could
-/// be holding work that the builder needs.
-fn lazily<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        let value = build();
-        cell.get_or_init(|| value)
-    })
 }

@@ -3,6 +3,7 @@
 mod probes;
 
 use super::{ApproxChol, Cholesky, Cmg, Jacobi, Kmp};
+use crate::directed::Way;
 use crate::driver::{Candidate, Plan};
 use crate::methods::solver;
 use crate::ordering::{NARROW, expands, frontier_share};
@@ -47,6 +48,10 @@ solver!(Auto, |_| "auto", []);
 impl Plan for Auto {
     fn factoring(&self) -> Factoring {
         Factoring::WhenCheaper { rng_seed: self.seed }
+    }
+
+    fn directed(&self) -> Option<Way> {
+        Some(Way::Auto)
     }
 
     /// Each patience is about what the next method costs, counted in iterations of this one.

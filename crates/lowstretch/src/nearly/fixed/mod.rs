@@ -6,7 +6,7 @@ use proof::{Proof, Solves};
 
 use super::matrix::SquareMatrix;
 use crate::graph::node_index;
-use crate::{Block, Level, Norm, Outcome, Prepared, Result, Status, Stop, counted};
+use crate::{Block, Error, Level, Norm, Outcome, Prepared, Result, Status, Stop, counted};
 
 /// The system of the free nodes.
 pub(super) struct Fixed {
@@ -85,7 +85,13 @@ impl Prepared for Fixed {
             let row = right.row_mut(place as usize).iter_mut();
             row.zip(x.row(column as usize)).for_each(|(b, held)| *b -= value * held);
         }
-        let mut outcome = self.inner.solve_block(&right, &mut free, stop)?;
+        let mut outcome =
+            self.inner.solve_block(&right, &mut free, stop).map_err(|mut error| {
+                if let Error::ClosedClass { row, .. } = &mut error {
+                    *row = self.free[*row] as usize;
+                }
+                error
+            })?;
         if let Some(proof) = &self.proof {
             let is_asked = stop.norm() == Norm::Residual && b.columns() > 0;
             if is_asked && outcome.status() <= Status::Stagnated {
@@ -105,6 +111,13 @@ impl Prepared for Fixed {
             x.row_mut(row as usize).copy_from_slice(free.row(place));
         }
         Ok(outcome)
+    }
+
+    fn solve_transposed(&self, _: &Block, _: &mut Block, _: &Stop) -> Result<Outcome> {
+        Err(Error::Unsupported {
+            solver: "with fixed nodes".into(),
+            action: "solve with the transpose",
+        })
     }
 
     fn levels(&self) -> Vec<Level> {

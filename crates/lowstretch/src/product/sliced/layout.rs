@@ -2,14 +2,15 @@
 #![allow(clippy::needless_range_loop, reason = "loops over lanes become single instructions")]
 
 use std::hint::select_unpredictable;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Column, HEIGHT, Shape, Slice, Sliced, WINDOW, Weights, Window};
-use crate::SddMatrix;
+use super::{Column, Form, HEIGHT, Shape, Slice, Sliced, WINDOW, Weights, Window};
 use crate::graph::Rows;
 use crate::kernel::lanes::by_row;
 use crate::kernel::{Buffer, Real, keep_rolled, padded, simd, zeros};
+use crate::{Graph, SddMatrix};
 
 /// A longer row gets a slice to itself, or its neighbours in the slice would be mostly padding.
 const LONG_ROW: usize = 48;
@@ -42,7 +43,22 @@ impl<T: Real> Sliced<T> {
         let is_grounded = windows.iter().any(|window| window.is_grounded);
         let surplus = if is_grounded { by_row(size, |i| matrix.surplus()[i]) } else { Vec::new() };
         let nonzeros = matrix.nonzeros();
-        Self { size, nonzeros, windows, columns, high, low, surplus, inverse_diagonal }
+        let form = Form::Differences;
+        Self { size, nonzeros, windows, columns, high, low, surplus, inverse_diagonal, form }
+    }
+
+    /// The layout of a matrix that is dominant by columns. `rows` has weights: minus its other entries.
+    pub(crate) fn unbalanced(rows: Arc<Rows>, diagonal: impl Fn(usize) -> f64 + Sync) -> Self {
+        /// Differences would cancel in a row whose weights are this many times its diagonal.
+        const MAX_EXCESS: f64 = 8.0;
+        let (size, each) = (rows.len(), (0..rows.len()).into_par_iter().with_min_len(4096));
+        let cancels = each.clone().any(|i| rows.magnitude(i) > MAX_EXCESS * diagonal(i));
+        let surplus = each.map(|i| diagonal(i) - if cancels { 0.0 } else { rows.magnitude(i) });
+        let surplus = surplus.collect();
+        let sliced = Self::new(&SddMatrix::grounded(Graph::sharing(rows), surplus), Weights::Exact);
+        let inverse = |i| Some(diagonal(i)).filter(|&d| d > 0.0).map_or(0.0, f64::recip);
+        let form = if cancels { Form::Terms } else { Form::ExactDifferences };
+        Self { inverse_diagonal: by_row(size, inverse), form, ..sliced }
     }
 }
 
@@ -60,6 +76,7 @@ impl Window {
         let columns: usize = slices.iter().map(Slice::stored_columns).sum();
         Self {
             base,
+            reach: (most - least) as usize,
             is_grounded: matrix.surplus()[start..end]
                 .iter()
                 .fold(false, |any, &s| any | (s != 0.0)),

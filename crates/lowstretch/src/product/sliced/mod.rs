@@ -29,6 +29,17 @@ pub(crate) enum Weights {
     Rounded,
 }
 
+/// How a row is summed.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    /// As weighted differences, which keep the sum of each row exact even under rounded weights.
+    Differences,
+    /// The same for a matrix whose columns' sums matter, so its weights are never rounded.
+    ExactDifferences,
+    /// As the whole diagonal, held as surplus, less the weighted neighbours.
+    Terms,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Shape {
     /// Consecutive rows whose columns are consecutive too, as in any banded numbering. One column
@@ -59,6 +70,8 @@ struct Window {
     slices: Vec<Slice>,
     /// If its columns are stored in 16 bits, the one that they count from.
     base: Option<usize>,
+    /// How far its first column lies from its last.
+    reach: usize,
     /// Whether some row has surplus.
     is_grounded: bool,
     first_word: usize,
@@ -67,9 +80,6 @@ struct Window {
 
 /// A stored column.
 trait Column: Pod {
-    /// Whether the rows of `x` that such columns name may be out of cache.
-    const IS_FAR: bool = size_of::<Self>() > 2;
-
     fn of(index: u32) -> Self;
     fn index(self) -> usize;
 }
@@ -105,6 +115,7 @@ pub(crate) struct Sliced<T: Real> {
     /// Empty if all zero.
     surplus: Vec<T>,
     inverse_diagonal: Vec<T>,
+    form: Form,
 }
 
 impl<T: Real> Sliced<T> {

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::registers::{Portable, Registers, place};
-use super::{Column, HEIGHT, Shape, Slice, Sliced, WINDOW, Weights};
+use super::{Column, Form, HEIGHT, Shape, Slice, Sliced, WINDOW, Weights};
 use crate::kernel::lanes::{groups, groups_mut, spread};
 use crate::kernel::{
     GRAIN, LANES, Merge, Real, Stored, keep_rolled, padded, prefetch, prefetch_once, prefetch_row,
@@ -14,6 +14,8 @@ use crate::kernel::{
 
 /// How many entries before its use a far row of `x` is fetched.
 const AHEAD: usize = 128;
+/// The rows of `x` that a window reads are far if they spread over more bytes than this.
+const NEAR: usize = 1 << 18;
 
 impl<T: Real> Sliced<T> {
     /// Computes `A x` a window at a time, and hands each piece to `finish` while it is in cache,
@@ -109,7 +111,7 @@ impl<T: Real, S: Stored<T>, const W: usize> Product<'_, T, S, W> {
     fn with<I: Registers<T>>(self, simd: I, sums: &mut [[T; W]; WINDOW]) {
         let Sliced { windows, high, low, .. } = self.matrix;
         let is_exact = const { size_of::<T::Short>() < size_of::<T>() }
-            && self.weights == Weights::Exact
+            && (self.weights == Weights::Exact || self.matrix.form != Form::Differences)
             && !low.is_empty();
         match (windows[self.index].base.is_some(), high.is_empty(), is_exact) {
             (true, true, _) => self.slices::<I, u16, 0>(simd, sums),
@@ -132,11 +134,19 @@ impl<T: Real, S: Stored<T>, const W: usize> Product<'_, T, S, W> {
         assert!(x.len() >= matrix.size);
         let window = &matrix.windows[index];
         let (own, x) = (&x[index * WINDOW..], &x[window.base.unwrap_or(0)..]);
+        let zeros;
+        let own = if matrix.form == Form::Terms {
+            zeros = [[S::zeroed(); W]; WINDOW];
+            &zeros
+        } else {
+            own
+        };
         let mut columns: &[C] = bytemuck::cast_slice(&matrix.columns[window.first_word..]);
         let mut high = matrix.high.as_chunks().0.get(window.first_step..).unwrap_or_default();
         let mut low = matrix.low.as_chunks().0.get(window.first_step..).unwrap_or_default();
+        let ahead = if window.reach * size_of::<[S; W]>() > NEAR { AHEAD } else { usize::MAX };
         for slice in &window.slices {
-            let (steps, later) = (slice.steps as usize, columns.get(AHEAD..).unwrap_or_default());
+            let (steps, later) = (slice.steps as usize, columns.get(ahead..).unwrap_or_default());
             let entries = Entries::<T, S, C, W, PARTS> {
                 slice,
                 columns: take(&mut columns, slice.stored_columns()),
@@ -228,10 +238,10 @@ impl<T: Real, S: Stored<T>, C: Column, const W: usize, const PARTS: usize>
             let columns = &self.columns.as_chunks::<HEIGHT>().0[..steps];
             for step in 0..steps {
                 let columns = &columns[step];
-                if C::IS_FAR && W == 1 {
+                if W == 1 && size_of::<C>() > 2 {
                     // The entries stream past once, and must not evict `x`.
                     prefetch_once(self.columns, step * HEIGHT + 2 * AHEAD);
-                } else if C::IS_FAR
+                } else if W > 1
                     && let Some(later) = self.later.as_chunks::<HEIGHT>().0.get(step)
                 {
                     let later = &later[FIRST * HEIGHT / W..][..4 * HEIGHT / W.max(4)];

@@ -1,4 +1,4 @@
-//! Corrections from a contracted graph.
+//! Moving values between nodes and their clusters.
 #![allow(clippy::needless_range_loop, reason = "loops over columns become single instructions")]
 
 use std::ops::Range;
@@ -6,14 +6,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::graph::Clusters;
-use crate::kernel::{GRAIN, Real, Scratch, keep_rolled, simd, sweep, vector, with_width};
-use crate::krylov::{Cost, Inverse};
+use crate::kernel::{GRAIN, Real, keep_rolled, simd, sweep, with_width};
 
 /// The nodes whose clusters share one entry of [`Transfer::reach`].
 const BLOCK: usize = 1024;
 
 /// The maps between the values of nodes and those of their clusters.
-pub(super) struct Transfer {
+pub(crate) struct Transfer {
     /// Each node's cluster, or `NONE`.
     of: Vec<u32>,
     count: usize,
@@ -22,7 +21,7 @@ pub(super) struct Transfer {
 }
 
 impl Transfer {
-    pub(super) fn new(clusters: Clusters) -> Self {
+    pub(crate) fn new(clusters: Clusters) -> Self {
         let (count, of) = (clusters.count(), clusters.of);
         // `NONE` is the largest id, and wraps to the least.
         let reach = |block: &[u32]| {
@@ -33,13 +32,23 @@ impl Transfer {
         Self { reach: of.par_chunks(BLOCK).with_min_len(32).map(reach).collect(), of, count }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    /// The number of nodes.
+    pub(crate) fn size(&self) -> usize {
+        self.of.len()
+    }
+
+    /// The number of clusters.
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.of[..]) + size_of_val(&self.reach[..])
     }
 
     /// Sums `fine` over each cluster. A loop over each one's members would mispredict its end, so each
     /// thread runs through the nodes instead. The order of a sum is theirs, however many threads there are.
-    fn restrict<T: Real>(&self, fine: &[T], coarse: &mut [T], width: usize) {
+    pub(crate) fn restrict<T: Real>(&self, fine: &[T], coarse: &mut [T], width: usize) {
         let len = self.count * width;
         let grain =
             self.count.div_ceil(rayon::current_num_threads()).max(GRAIN / 4 / width) * width;
@@ -62,7 +71,7 @@ impl Transfer {
     }
 
     /// Adds each cluster's value to its nodes.
-    fn prolong<T: Real>(&self, coarse: &[T], fine: &mut [T], width: usize) {
+    pub(crate) fn prolong<T: Real>(&self, coarse: &[T], fine: &mut [T], width: usize) {
         let len = self.of.len() * width;
         sweep(0..len, GRAIN, &mut fine[..len], &|span, fine: &mut [T]| {
             with_width!(width, W => simd!({
@@ -85,29 +94,4 @@ fn add<T: Real, const W: usize>(row: &mut [T; W], value: [T; W]) {
     }
     *row = sum;
     keep_rolled();
-}
-
-/// The correction that is constant on each cluster, found by solving on the contracted graph.
-pub(super) struct CoarseCorrection<T> {
-    pub(super) transfer: Transfer,
-    pub(super) coarse: Box<dyn Inverse<T>>,
-}
-
-impl<T: Real> Inverse<T> for CoarseCorrection<T> {
-    fn apply(&self, r: &[T], z: &mut [T], width: usize, scratch: &mut Scratch<T>) {
-        vector::clear(z);
-        self.correct(r, z, width, scratch);
-    }
-
-    fn correct(&self, r: &[T], x: &mut [T], width: usize, scratch: &mut Scratch<T>) {
-        let [mut b, mut z] = [(); 2].map(|()| scratch.take(self.transfer.count, width));
-        self.transfer.restrict(r, &mut b, width);
-        self.coarse.apply(&b, &mut z, width, scratch);
-        self.transfer.prolong(&z, x, width);
-        scratch.give([z, b]);
-    }
-
-    fn cost(&self) -> Cost {
-        self.coarse.cost() + Cost::pass(self.transfer.of.len()).repeated(2)
-    }
 }

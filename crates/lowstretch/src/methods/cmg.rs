@@ -1,16 +1,13 @@
 //! Aggregation multigrid.
 
-mod transfer;
-
 use std::sync::Arc;
 
-use transfer::{CoarseCorrection, Transfer};
-
-use crate::aggregation::aggregate;
+use crate::aggregation::{Transfer, aggregate};
+use crate::directed::Way;
 use crate::driver::{Built, Method, Problem};
 use crate::elimination::{Eliminated, Elimination, Rule};
-use crate::kernel::Real;
-use crate::krylov::{InnerIteration, Smoothed, Smoother, WORK_DECAY};
+use crate::kernel::{Real, Scratch, vector};
+use crate::krylov::{Cost, InnerIteration, Inverse, Smoothed, Smoother, WORK_DECAY};
 use crate::methods::solver;
 use crate::ordering::expands;
 use crate::product::Sliced;
@@ -70,6 +67,10 @@ enum Reduction<T: Real> {
 }
 
 impl Method for Cmg {
+    fn directed(&self) -> Option<Way> {
+        Some(Way::Multigrid)
+    }
+
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>> {
         let (mut matrix, setup) = (problem.matrix.clone(), problem.setup);
         let (mut reductions, mut levels) = (Vec::new(), Vec::new());
@@ -125,5 +126,30 @@ impl Method for Cmg {
             };
         }
         Ok(Built::new(cycle, levels))
+    }
+}
+
+/// The correction that is constant on each cluster, found by solving on the contracted graph.
+struct CoarseCorrection<T> {
+    transfer: Transfer,
+    coarse: Box<dyn Inverse<T>>,
+}
+
+impl<T: Real> Inverse<T> for CoarseCorrection<T> {
+    fn apply(&self, r: &[T], z: &mut [T], width: usize, scratch: &mut Scratch<T>) {
+        vector::clear(z);
+        self.correct(r, z, width, scratch);
+    }
+
+    fn correct(&self, r: &[T], x: &mut [T], width: usize, scratch: &mut Scratch<T>) {
+        let [mut b, mut z] = [(); 2].map(|()| scratch.take(self.transfer.count(), width));
+        self.transfer.restrict(r, &mut b, width);
+        self.coarse.apply(&b, &mut z, width, scratch);
+        self.transfer.prolong(&z, x, width);
+        scratch.give([z, b]);
+    }
+
+    fn cost(&self) -> Cost {
+        self.coarse.cost() + Cost::pass(self.transfer.size()).repeated(2)
     }
 }
