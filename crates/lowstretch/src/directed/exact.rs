@@ -13,6 +13,9 @@ use crate::krylov::Cost;
 use crate::ordering::Ordering;
 use crate::{Level, Result, Setup};
 
+/// Taking components off copies the rest, so it is done only if they hold this share of the nodes.
+const WORTH_TAKING: f64 = 0.05;
+
 /// One reduction. Until its last pass, a node that it solves for holds its value times its pivot.
 pub(super) struct Stage<T> {
     /// The steps before the survivors are solved for, and after.
@@ -70,7 +73,9 @@ impl<T: Real> Stages<T> {
         setup: &Setup,
     ) -> Result<Walk> {
         let (all, is_large) = (0..strong.count(), |c: usize| strong.nodes(c).len() > small);
-        if all.clone().all(is_large) {
+        let fringe: usize =
+            all.clone().filter(|&c| !is_large(c)).map(|c| strong.nodes(c).len()).sum();
+        if fringe as f64 <= WORTH_TAKING * walk.size() as f64 {
             return Ok(walk);
         }
         let mut leads_to_large: Vec<_> = all.clone().map(is_large).collect();

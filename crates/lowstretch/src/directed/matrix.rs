@@ -167,7 +167,7 @@ impl DirectedMatrix {
     pub(super) fn sliced<T: Real>(&self) -> Sliced<T> {
         match self.is_transposed {
             true => Sliced::unbalanced(self.incoming().clone(), |row| self.diagonal(row)),
-            false => Sliced::new(&self.walk, Weights::Exact),
+            false => Sliced::new(&self.walk, Weights::Exact).never_rounded(),
         }
     }
 

@@ -10,7 +10,7 @@ use super::{DirectedMatrix, Walk};
 use crate::driver::{Built, Fallback, Methods, Patience, Ready, System, Task, Terms, Turn};
 use crate::elimination::SolveRest;
 use crate::kernel::{LANES, Lanes, Real, Scratch, vector};
-use crate::krylov::{Cost, Gcr, Inverse};
+use crate::krylov::{BiCgStab, Cost, Inverse};
 use crate::ordering::expands;
 use crate::product::inverse_diagonal;
 use crate::{Block, ColumnOutcome, Level, Outcome, Result, Setup};
@@ -97,7 +97,7 @@ impl Way {
         }
     }
 
-    /// Each candidate with the iterations that may be forecast to remain. Restarted GCR can crawl, so none
+    /// Each candidate with the iterations that may be forecast to remain. BiCGSTAB can wander, so none
     /// stays for ever.
     fn list(self, core: &Walk) -> Vec<(Candidate, usize)> {
         let single = core.suits_single();
@@ -114,7 +114,7 @@ impl Way {
                 const CUTS: &str = "long walks suit multigrid";
                 let is_quick =
                     core.surplus_share() > STRONG_SURPLUS || expands(core.unsigned_graph());
-                let jacobi = ((Self::Jacobi, single, "walks mix or end quickly"), 50);
+                let jacobi = ((Self::Jacobi, single, "walks mix or end quickly"), 150);
                 let max_entries = MAX_FILL.1.max(MAX_FILL.0 * core.nonzeros());
                 (is_quick.then_some(jacobi).into_iter())
                     .chain(both(Self::Multigrid, CUTS, [200, 300]))
@@ -182,7 +182,7 @@ impl DirectedMethods {
         Ready::new(
             self.system.clone(),
             product,
-            Arc::new(Built::of(Box::new(Gcr(inverse)), levels)),
+            Arc::new(Built::of(Box::new(BiCgStab(inverse)), levels)),
         )
     }
 }
@@ -221,7 +221,7 @@ impl Methods for DirectedMethods {
         let (way, _, reason) = self.list[index];
         let treatment = match way {
             Way::Direct { .. } => "as a directed system, by its LU factors",
-            _ => "as a directed system, by GCR",
+            _ => "as a directed system, by BiCGSTAB",
         };
         let (reason, treatment) = (reason.into(), treatment.into());
         Outcome { reason, treatment, ..Outcome::new(way.name(), Vec::new()) }

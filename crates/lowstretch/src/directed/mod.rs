@@ -4,7 +4,7 @@
 //!    are then judged on the matrix as given ([`stand_in`]).
 //! 2. What is cheap to solve [exactly](exact) is peeled off: the small strongly connected [`components`], in
 //!    topological order, and the nodes whose [`elimination`] adds few edges.
-//! 3. The core is solved by GCR under aggregation [`multigrid`], in the loop of all other solvers ([`prepared`]).
+//! 3. The core is solved by BiCGSTAB under aggregation [`multigrid`], in the loop of all other solvers ([`prepared`]).
 //!
 //! Every part is built for the rows of a [`Walk`], and serves its transpose by running backwards.
 

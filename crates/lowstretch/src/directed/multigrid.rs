@@ -1,10 +1,11 @@
 //! Aggregation multigrid for a walk, after Notay, *Aggregation-based algebraic multigrid for
 //! convection-diffusion equations*, 2012.
 //!
-//! As there, clusters come from the symmetric part, and the smoother is Gauss-Seidel's. Two things differ.
+//! As there, clusters come from the symmetric part, and the smoother is Gauss-Seidel's. Three things differ.
 //!
 //! - Each level first [balances](balance) its rows, since a cluster must weigh its nodes by how often a walk
 //!   visits them.
+//! - A coarse level has [less diffusion](with_less_diffusion) than contraction gives it.
 //! - The cycle is a W-cycle with over-correction, and no K-cycle. It is one linear map, so its transpose serves
 //!   the transposed system as well as it serves this one.
 
@@ -26,8 +27,10 @@ use crate::{Graph, Level, Result, SddMatrix, Setup};
 
 /// A level this small is factorised.
 const COARSEST: usize = 100;
-/// A correction that is constant on clusters comes out too small, by up to a half.
-const OVER_CORRECTION: f64 = 1.4;
+/// A correction that is constant on clusters comes out too small. So it is multiplied by this,
+const OVER_CORRECTION: f64 = 1.2;
+/// and this share of the coarse level's diffusion is taken off.
+const EXCESS_DIFFUSION: f64 = 0.28;
 /// Balancing ends after this many steps,
 const MAX_BALANCING: usize = 16;
 /// or once this share of the nodes at most still changes by more than that share.
@@ -90,9 +93,9 @@ impl<T: Real> Hierarchy<T> {
                 let strong = Strong::of(&rest);
                 rest = exact.take_components(rest, &strong, COARSEST, setup)?;
             }
+            matrix = DirectedMatrix::of(if exact.is_empty() { rest } else { rest.sorted() });
             hierarchy.levels.extend(exact.levels.first().cloned());
             hierarchy.reductions.push(Reduction::Exact(exact));
-            matrix = DirectedMatrix::of(rest.sorted());
         }
         Ok(hierarchy)
     }
@@ -119,8 +122,16 @@ fn coarsen<T: Real>(matrix: &DirectedMatrix) -> (Transfer, Option<Vec<T>>, Walk)
     let symmetric = SddMatrix::grounded(symmetric, surplus());
     let clusters = aggregate(&symmetric, &crate::product::inverse_diagonal::<f64>(&symmetric));
     drop(symmetric);
-    let coarse = walk.contract_scaled(&clusters, scale);
+    let coarse = with_less_diffusion(&walk.contract_scaled(&clusters, scale).sorted());
     (Transfer::new(clusters), scales.as_ref().map(|all| by_row(walk.size(), |i| all[i])), coarse)
+}
+
+/// Contraction gets a drift right, but makes diffusion up to twice too strong. That is the weight which two
+/// opposite edges have in common, and taking some off both changes the sum of no row or column.
+fn with_less_diffusion(walk: &Walk) -> Walk {
+    let less = |_, _, there: f64, back: f64| there - EXCESS_DIFFUSION * there.min(back);
+    let rows = walk.rows().merged(&walk.rows().transposed(true), less);
+    SddMatrix::grounded(Graph::from_rows(rows), walk.surplus().to_vec())
 }
 
 /// Scales for the rows under which about as much weight enters each node as leaves it, unless that holds already.

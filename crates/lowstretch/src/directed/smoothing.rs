@@ -14,6 +14,8 @@ use crate::product::Sliced;
 
 /// A level is swept in up to this many blocks side by side, which ignore the edges between them.
 const MAX_BLOCKS: usize = 16;
+/// An edge with less than this share of its row's heaviest is left out of the triangles too.
+const WEAK: f64 = 0.25;
 
 /// The two triangles of a walk, each with the diagonal. A sweep follows a drift across a whole block, where
 /// a Jacobi step follows it along one edge.
@@ -36,24 +38,28 @@ impl<T: Real> Triangles<T> {
         let (rows, n) = (walk.rows(), walk.size());
         let count = (walk.nonzeros() / (2 * GRAIN)).isqrt().next_power_of_two().min(MAX_BLOCKS);
         let length = padded(n.div_ceil(count).max(1));
-        let inverses: Vec<f64> = by_row(n, |row| inverse(walk.diagonal(row)));
+        // Across a cut a sweep is an undamped Jacobi step, so the weight that is ignored raises the diagonal.
+        let inverses: Vec<f64> = by_row(n, |row| {
+            let (first, mut diagonal) = (row / length * length, walk.surplus()[row]);
+            let factor = |j: usize| if j.wrapping_sub(first) < length { 1.0 } else { 1.5 };
+            rows.for_each(row, |j, weight| diagonal += weight * factor(j));
+            inverse(diagonal)
+        });
         let block = |first: usize| {
             let end = n.min(first + length);
             let entries = rows.offsets[end] - rows.offsets[first];
             let [mut lower, mut upper] = [(); 2].map(|()| Substitution::with_capacity(entries / 2));
             // The nearest neighbour's value is the last to be known, so it comes last.
             for i in first..end {
-                for (j, weight) in rows.row(i).filter(|edge| (first..i).contains(&edge.0)) {
-                    lower.push(i - first, j - first, weight * inverses[j]);
+                let least = WEAK * rows.row(i).fold(0.0, |most, edge| edge.1.max(most));
+                for (j, weight) in
+                    rows.row(i).filter(|edge| (first..end).contains(&edge.0) && edge.1 >= least)
+                {
+                    let triangle = if j < i { &mut lower } else { &mut upper };
+                    triangle.push(i - first, j - first, weight * inverses[j]);
                 }
             }
-            for i in (first..end).rev() {
-                let edges = rows.span(i).rev().map(|at| (rows.columns[at] as usize, at));
-                for (j, at) in edges.filter(|edge| (i..end).contains(&edge.0)) {
-                    let weight = rows.weights.as_ref().map_or(1.0, |all| all[at]);
-                    upper.push(i - first, j - first, weight * inverses[j]);
-                }
-            }
+            upper.reverse();
             [lower, upper]
         };
         let blocks = (0..n).into_par_iter().step_by(length).map(block).collect();
@@ -94,7 +100,7 @@ pub(super) struct JacobiSteps<T: Real>(pub(super) Arc<Sliced<T>>);
 /// An odd number, so that the last writes where the first does.
 const STEPS: usize = 3;
 /// Without damping, the steps would do nothing for a walk that has their period.
-const DAMPING: f64 = 0.9;
+const DAMPING: f64 = 0.95;
 
 impl<T: Real> Inverse<T> for JacobiSteps<T> {
     fn apply(&self, r: &[T], z: &mut [T], width: usize, scratch: &mut Scratch<T>) {

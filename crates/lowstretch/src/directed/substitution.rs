@@ -30,6 +30,10 @@ impl<T: Real> Substitution<T> {
         self.0.push(Step { to: to as u32, from: from as u32, share: T::of(share) });
     }
 
+    pub(super) fn reverse(&mut self) {
+        self.0.reverse();
+    }
+
     pub(super) fn len(&self) -> usize {
         self.0.len()
     }

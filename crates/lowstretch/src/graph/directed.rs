@@ -207,7 +207,7 @@ impl Rows {
         Self::bucket(self.len(), weighted, (0..self.len()).flat_map(entries))
     }
 
-    /// The entries of both, each from `combine(row, column, own, other's)`, where a missing one is zero. All rows
+    /// The entries of both, each from `combine(row, column, own, other's)`, where a missing one is zero, as is one to drop. All rows
     /// must be sorted, and stay so.
     pub(crate) fn merged(
         &self,
@@ -229,6 +229,7 @@ impl Rows {
                 let there = f64::from(a <= b) * weight(self, own.start);
                 let back = f64::from(b <= a) * weight(other, others.start);
                 out.push(a.min(b), combine(i, a.min(b) as usize, there, back));
+                out.len -= usize::from(out.weights[out.len - 1] == 0.0);
                 own.start += usize::from(a <= b);
                 others.start += usize::from(b <= a);
             }

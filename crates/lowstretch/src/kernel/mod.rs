@@ -40,7 +40,6 @@ macro_rules! with_width {
 
 pub(crate) mod lanes;
 mod memory;
-pub(crate) mod orthogonal;
 pub(crate) mod ranged;
 mod stored;
 mod sweep;

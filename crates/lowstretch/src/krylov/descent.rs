@@ -26,8 +26,6 @@ pub(crate) struct Descent<'a, T> {
     /// The step lengths that `x` has yet to take, newest first.
     pending: Vec<Lanes>,
     q: Buffer<T>,
-    /// The `q` of the pending steps, oldest first, if the iteration needs them.
-    products: Vec<Buffer<T>>,
     /// For each lane that is running, `r . D^-1 r` when it started.
     started: [Option<f64>; LANES],
 }
@@ -43,7 +41,7 @@ impl<'a, T: Real> Descent<'a, T> {
         let (length, count) = iteration.ranges().unwrap_or((1024, 0));
         let (held, held_rows) = match iteration.ranges() {
             Some(_) => (4, rows * size_of::<T::Short>() / size_of::<T>()),
-            None => (iteration.restart().unwrap_or(2), rows),
+            None => (2, rows),
         };
         let mut sums = scratch.take(count, width);
         vector::clear(&mut sums);
@@ -58,7 +56,6 @@ impl<'a, T: Real> Descent<'a, T> {
             directions: (0..held).map(|_| scratch.take(held_rows, width)).collect(),
             pending: Vec::new(),
             q: scratch.take(rows, width),
-            products: Vec::new(),
             started: [None; LANES],
             scratch,
         }
@@ -81,8 +78,7 @@ impl<'a, T: Real> Descent<'a, T> {
 
     /// One iteration on the `active` lanes. Returns how far it changed the energy of each error.
     pub(crate) fn step(&mut self, x: &mut [f64], active: &[bool; LANES]) -> Result<Lanes> {
-        let Self { a, r, q, products, norms, sums, ranges, scratch, directions, started, .. } =
-            self;
+        let Self { a, r, q, norms, sums, ranges, scratch, directions, started, .. } = self;
         let lanes = std::array::from_fn(|l| match (active[l], started[l]) {
             (false, _) => Lane::Idle,
             (true, None) => Lane::Starting,
@@ -94,20 +90,13 @@ impl<'a, T: Real> Descent<'a, T> {
         let (p, earlier) = directions.split_at_mut(1);
         let (a, ranges, p, old) = (*a, *ranges, &mut p[0], &earlier[0]);
 
-        let work = Work { a, lanes, r, norms, sums, ranges, old, p, q, products, scratch };
-        let step = (self.steps)(work)?;
+        let step = (self.steps)(Work { a, lanes, r, norms, sums, ranges, old, p, q, scratch })?;
         let only_active =
             |all: Lanes| std::array::from_fn(|l| if active[l] { all[l] } else { 0.0 });
         a.check_curvature(p, &only_active(step.pq), ranges.width)?;
         let alpha: Lanes = only_active(step.alpha);
         *norms = ranges.descend((r, sums), (&alpha, q), a.inverse_diagonal());
-        for (pending, share) in self.pending.iter_mut().rev().zip(&step.shares) {
-            (0..LANES).filter(|&l| active[l]).for_each(|l| pending[l] += alpha[l] * share[l]);
-        }
         self.pending.insert(0, alpha);
-        if self.iteration.restart().is_some() {
-            products.push(std::mem::replace(q, scratch.take(a.size(), ranges.width)));
-        }
         if self.pending.len() == self.directions.len() {
             self.update(x);
         }
@@ -121,7 +110,6 @@ impl<'a, T: Real> Descent<'a, T> {
             None => accumulate::<T, T>(x, &self.pending, &self.directions),
         }
         self.pending.clear();
-        self.scratch.give(self.products.drain(..));
     }
 
     /// Hands its vectors back.

@@ -3,7 +3,7 @@
 use super::{Cost, Operator};
 use crate::Result;
 use crate::kernel::ranged::Ranges;
-use crate::kernel::{Buffer, LANES, Lanes, Norms, Real, Scratch};
+use crate::kernel::{LANES, Lanes, Norms, Real, Scratch};
 
 /// The residual drifts from the true one by about this many roundings of its first size.
 const DRIFT: f64 = 200.0;
@@ -48,11 +48,6 @@ pub(crate) trait Iteration<T: Real>: Send + Sync {
     fn ranges(&self) -> Option<(usize, usize)> {
         None
     }
-
-    /// After how many steps it starts afresh, if each needs the products of all since the last start.
-    fn restart(&self) -> Option<usize> {
-        None
-    }
 }
 
 /// Writes the next direction `p` and its product `q`.
@@ -73,8 +68,6 @@ pub(crate) struct Work<'a, T> {
     pub(crate) p: &'a mut [T],
     /// `A old` before the step, and `A p` after it.
     pub(crate) q: &'a mut [T],
-    /// The `q` of each step since the last [restart](Iteration::restart), oldest first.
-    pub(crate) products: &'a [Buffer<T>],
     pub(crate) scratch: &'a mut Scratch<T>,
 }
 
@@ -91,14 +84,12 @@ pub(crate) struct Step {
     pub(super) alpha: Lanes,
     pub(super) pq: Lanes,
     pub(super) pr: Lanes,
-    /// How much of each direction since the last restart belongs to `p`, oldest first.
-    pub(super) shares: Vec<Lanes>,
 }
 
 impl Step {
     /// To the least energy along `p`.
     pub(super) fn optimal((pq, pr): (Lanes, Lanes)) -> Self {
-        Self { alpha: ratio(&pr, &pq), pq, pr, shares: Vec::new() }
+        Self { alpha: ratio(&pr, &pq), pq, pr }
     }
 }
 
@@ -106,7 +97,7 @@ impl<T: Real> Work<'_, T> {
     /// The step that takes all of `p`.
     pub(crate) fn whole_step(self) -> Step {
         let (pq, pr) = self.a.multiply(self.p, self.q, Some(self.r), self.ranges.width);
-        Step { alpha: [1.0; LANES], ..Step::optimal((pq, pr)) }
+        Step { alpha: [1.0; LANES], pq, pr }
     }
 
     /// Clears what a method remembers of the lanes that are not running.

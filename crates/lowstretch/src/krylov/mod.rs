@@ -4,12 +4,12 @@
 //! is an [`Iteration`]. An inner one, paired with an approximate inverse, is itself an [`Inverse`], so
 //! chains and hierarchies are nests of the pieces here.
 
+mod bicgstab;
 mod cg;
 mod chebyshev;
 mod cost;
 mod descent;
 mod diagonal;
-mod gcr;
 mod interval;
 mod iteration;
 mod operator;
@@ -17,12 +17,12 @@ mod smoother;
 
 use std::sync::Arc;
 
+pub(crate) use bicgstab::BiCgStab;
 pub(crate) use cg::{Cg, Precondition};
 pub(crate) use chebyshev::OuterChebyshev;
 pub(crate) use cost::Cost;
 pub(crate) use descent::Descent;
 pub(crate) use diagonal::{CorrectedCg, DiagonalCg};
-pub(crate) use gcr::Gcr;
 pub(crate) use interval::Tridiagonal;
 pub(crate) use iteration::{Iteration, Lane, Step, Steps, Work};
 pub(crate) use operator::Operator;

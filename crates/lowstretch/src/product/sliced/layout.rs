@@ -47,6 +47,11 @@ impl<T: Real> Sliced<T> {
         Self { size, nonzeros, windows, columns, high, low, surplus, inverse_diagonal, form }
     }
 
+    /// For a matrix in whose products large terms cancel, as those of a drift do.
+    pub(crate) fn never_rounded(self) -> Self {
+        Self { form: Form::ExactDifferences, ..self }
+    }
+
     /// The layout of a matrix that is dominant by columns. `rows` has weights: minus its other entries.
     pub(crate) fn unbalanced(rows: Arc<Rows>, diagonal: impl Fn(usize) -> f64 + Sync) -> Self {
         /// Differences would cancel in a row whose weights are this many times its diagonal.

@@ -34,7 +34,7 @@ pub(crate) enum Weights {
 enum Form {
     /// As weighted differences, which keep the sum of each row exact even under rounded weights.
     Differences,
-    /// The same for a matrix whose columns' sums matter, so its weights are never rounded.
+    /// The same, with weights that are never rounded.
     ExactDifferences,
     /// As the whole diagonal, held as surplus, less the weighted neighbours.
     Terms,
