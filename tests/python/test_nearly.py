@@ -64,7 +64,7 @@ def test_matrices_out_of_reach_say_why(laplacian):
         with pytest.raises(ValueError, match="indefinite"):
             lowstretch.solve(indefinite, b)
     with pytest.raises(ValueError, match="not symmetric"):
-        lowstretch.solve(sp.triu(a) + sp.eye_array(1600), b)
+        lowstretch.solve(sp.triu(a) - 3 * sp.eye_array(1600), b)
     path = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(20_000, 20_000))
     with pytest.raises(lowstretch.NotConvergedError, match="direct solver") as raised:
         lowstretch.solve(path @ path, np.random.default_rng(0).normal(size=20_000))

@@ -1,6 +1,6 @@
 //! Square matrices, from compressed rows or a graph.
 
-use lowstretch::{Precision, SddMatrix, SquareMatrix};
+use lowstretch::{Error, Precision, SddMatrix, SquareMatrix};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
@@ -41,7 +41,13 @@ impl Matrix {
             }
             _ => return Err(Failure::value("offsets and columns must be of one index type")),
         };
-        Ok(Self(matrix?))
+        Ok(Self(matrix.map_err(|error| match error {
+            Error::NotSymmetric { .. } => Failure::value(format!(
+                "{error}; a directed system must be diagonally dominant by rows or by columns, \
+                 without positive entries off the diagonal"
+            )),
+            error => error.into(),
+        })?))
     }
 
     fn is_sdd(&self) -> bool {

@@ -5,16 +5,13 @@
 use lowstretch::Digraph;
 use rayon::prelude::*;
 
-use super::features::{Choice, Side};
+use super::features::{Choice, FLOOR, OF_A_SEED, Side};
 use crate::model::{Network, Tally};
 use crate::shortlists::Shortlists;
 use crate::{Result, Seeds};
 
 /// The chance that a walk from a node goes on at each step.
 const DAMPING: f32 = 0.8;
-
-/// Added before a logarithm, so that no one score can rule a community out.
-const FLOOR: f32 = 0.01;
 
 pub(super) struct Direction {
     /// The graph, and the graph with its edges reversed.
@@ -45,6 +42,13 @@ impl Direction {
         seeds: &Seeds,
         found: &Shortlists,
     ) -> Result<Vec<Walks>> {
+        // As among all neighbours, a seed says more than a guess.
+        let mut votes = found.clone();
+        votes
+            .lists()
+            .enumerate()
+            .filter(|own| !seeds.contains(own.0))
+            .for_each(|(_, mut list)| list.map(|p| p / OF_A_SEED));
         let of_side = |graph: &Digraph| {
             let mut ends = Shortlists::new(graph.node_count(), found.width());
             for _ in 0..network.sweeps(3, 12) {
@@ -53,7 +57,9 @@ impl Direction {
                 network.beat()?;
             }
             ends.lists().for_each(|mut list| list.normalise());
-            Ok(Walks { ends, next: step(graph, found, 1.0) })
+            let mut next = step(graph, &votes, 1.0);
+            next.lists().for_each(|mut list| list.normalise());
+            Ok(Walks { ends, next })
         };
         self.sides.iter().map(of_side).collect()
     }

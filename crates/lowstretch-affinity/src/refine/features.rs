@@ -41,6 +41,12 @@ pub enum Score {
     RestCount,
 }
 
+/// Added before a logarithm, so that no one score can rule a community out.
+pub(super) const FLOOR: f32 = 0.01;
+
+/// The votes of a seed, where another neighbour has one.
+pub(super) const OF_A_SEED: f32 = 4.0;
+
 /// The number of scores.
 pub const SCORES: usize = Score::RestCount as usize + 1;
 

@@ -61,6 +61,16 @@ pub fn loss(probabilities: &[f32], targets: &[f32], overlap: bool) -> f64 {
     -probabilities.iter().zip(targets).filter_map(chance).map(|p| f64::from(p.ln())).sum::<f64>()
 }
 
+/// How much a regression makes of the edges' direction. The one that the hidden seeds bear out best is taken.
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Ignored,
+    /// The scores of the walks, and each community's taste for a node's balance.
+    Scores,
+    /// Also its taste for each other community, along the edges and against them.
+    Pairs,
+}
+
 /// The corrections to the prior.
 #[derive(Clone, Debug)]
 pub struct Weights {
@@ -81,21 +91,41 @@ impl Weights {
         offsets: &[f32],
         overlap: bool,
     ) -> Self {
+        let is_directed = examples.iter().any(|example| example.evidence.balance.is_some());
+        let models = [Direction::Ignored, Direction::Scores, Direction::Pairs];
+        let fit =
+            |&model: &Direction| Self::fit_model(fitted, leeway, examples, offsets, overlap, model);
+        let fits = models[..if is_directed { models.len() } else { 1 }].iter().map(fit);
+        fits.min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a model").0
+    }
+
+    /// The same for one model, with minus the logarithm of its evidence, by Laplace's approximation. That has
+    /// the Hessian's diagonal alone, which overstates the price of further unknowns.
+    fn fit_model(
+        fitted: &Fitted,
+        leeway: f32,
+        examples: &[&Example],
+        offsets: &[f32],
+        overlap: bool,
+        model: Direction,
+    ) -> (Self, f64) {
         let communities = offsets.len() - 1;
         let mut deviations = [&fitted.deviations[..], &[fitted.sharpness]].concat();
         deviations.iter_mut().for_each(|deviation| *deviation *= leeway);
         deviations.extend([fitted.bias, fitted.degrees, fitted.degrees].repeat(communities));
         let pairs = if communities <= MAX_PAIRED { communities.pow(2) } else { 0 };
         deviations.extend(std::iter::repeat_n(fitted.pairs, pairs));
-        let is_directed = examples.iter().any(|example| example.evidence.balance.is_some());
-        let direction = is_directed.then_some(deviations.len());
-        if is_directed {
+        let direction = (model != Direction::Ignored).then_some(deviations.len());
+        if direction.is_some() {
             // Each varies as much as its nearest relative without direction.
             let side = [Score::Far, Score::FarLift, Score::Near]
                 .map(|own| leeway * fitted.deviations[own as usize]);
             deviations.extend(side.repeat(2));
             deviations.extend(std::iter::repeat_n(fitted.degrees, communities));
-            deviations.extend(std::iter::repeat_n(fitted.pairs, 2 * pairs));
+            deviations.extend(std::iter::repeat_n(
+                fitted.pairs * f32::from(model == Direction::Pairs),
+                2 * pairs,
+            ));
         }
         // The unknowns are in units of their deviations, so that their prior is standard normal.
         let with = |x: &[f64]| {
@@ -128,7 +158,9 @@ impl Weights {
             (value, x.iter().zip(&deviations).enumerate().map(of_unknown).collect::<Vec<_>>())
         };
         let curvature = derive(&vec![0.0; deviations.len()], true).1;
-        with(&minimise(&curvature, |x| derive(x, false)))
+        let best = minimise(&curvature, |x| derive(x, false));
+        let (value, curvature) = derive(&best, true);
+        (with(&best), value + curvature.iter().map(|own| own.ln() / 2.0).sum::<f64>())
     }
 
     /// Sets `p` to the probability of each choice, with `offsets` added to the communities' log-odds.

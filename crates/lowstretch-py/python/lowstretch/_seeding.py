@@ -81,7 +81,7 @@ class Seeding:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         rows, nodes = _pickles.inputs(state)
-        graph = _native.Graph.of_symmetric(*rows)
+        graph = _native.Graph.of_rows(*rows, False)
         if graph is None:
             raise ValueError("the pickle is damaged: its graph is not symmetric")
         self._begin(graph, nodes, state["seeds"], state["communities"], state["settings"])

@@ -11,6 +11,7 @@
 mod components;
 mod elimination;
 mod exact;
+mod judge;
 mod matrix;
 mod methods;
 mod multigrid;

@@ -4,15 +4,18 @@ use std::sync::OnceLock;
 
 use super::DirectedMatrix;
 use super::components::Strong;
+use super::judge::Judge;
 use super::prepared::check;
 use crate::driver::run;
 use crate::kernel::lazily;
+use crate::refinement::largest;
 use crate::{Block, Error, Level, Norm, Outcome, Prepared, Result, Status, Stop, counted};
 
-/// A round goes on from the recomputed residual. It must at least halve that, so few are of any use.
-const MAX_ROUNDS: usize = 8;
-/// What a later round asks for, as a share of what is needed. The first has shown that the two matrices' residuals differ.
-const MARGIN: f64 = 0.05;
+/// Each round goes on from the recomputed residual, and asks for at least this reduction of it. A pin can gather many
+/// times the residual that all other rows have, so only a deep round shows that one cannot be rid of it.
+const ROUNDS: [f64; 4] = [1.0, 1e-3, 1e-8, 1e-8];
+/// A round that came this far has shown that.
+const DEEP: f64 = 1e-6;
 /// Rounding `x` explains a residual of up to this many times its own, unless that is above `MEANINGLESS`.
 const EXPLAINED: f64 = 4.0;
 const MEANINGLESS: f64 = 1e-3;
@@ -41,13 +44,14 @@ impl StandIn {
         })
     }
 
-    /// The correction for the residual `r` of `matrix`, which is the prepared one or its transpose.
+    /// Corrects `x`, given its residual `r` under `matrix`, which is the prepared one or its transpose.
     fn correct(
         &self,
         matrix: &DirectedMatrix,
         mut r: Block,
+        x: &mut Block,
         stop: &Stop,
-    ) -> Result<(Block, Outcome)> {
+    ) -> Result<Outcome> {
         let mut correction = Block::zeros(r.rows(), r.columns());
         let scale = |block: &mut Block| {
             for (row, scale) in self.scales.iter().flatten().enumerate() {
@@ -65,7 +69,8 @@ impl StandIn {
         if matrix.is_transposed {
             scale(&mut correction);
         }
-        Ok((correction, outcome))
+        x.as_mut_slice().iter_mut().zip(correction.as_slice()).for_each(|(x, change)| *x += change);
+        Ok(outcome)
     }
 
     fn refine(
@@ -77,60 +82,59 @@ impl StandIn {
     ) -> Result<Outcome> {
         check(matrix, b, x, stop)?;
         Block::check_columns(matrix.size(), b, x)?;
-        let judge = Judge::new(matrix, b, stop.norm());
+        let (judge, tol) = (Judge::new(matrix, b, stop.norm()), stop.tol());
         for c in (0..b.columns()).filter(|&c| judge.units[c] == 0.0) {
             (0..x.rows()).for_each(|row| x[(row, c)] = 0.0);
         }
-        let (mut r, mut distances) = judge.residual(x)?;
-        let (mut outcome, mut last) = (None::<Outcome>, Status::Converged);
-        for round in 0..MAX_ROUNDS {
-            let worst = distances.iter().fold(0.0, |worst: f64, &own| worst.max(own));
-            let needed =
-                if stop.norm() == Norm::Residual { stop.tol() / worst } else { stop.tol() };
-            let request = (needed * if round == 0 { 0.5 } else { MARGIN }).min(1.0);
+        // `x` keeps the best of each column.
+        let mut latest = x.clone();
+        let (mut r, mut best) = judge.residual(x)?;
+        let (mut worst, mut outcome) = (largest(&best), None::<Outcome>);
+        let (mut last, mut is_deep, mut is_explained) =
+            (Status::Converged, false, vec![false; b.columns()]);
+        for depth in ROUNDS {
+            // A relative residual starts at 1 in each round, and a scaled one where it was.
+            let start = if stop.norm() == Norm::Residual { 1.0 } else { worst };
+            let request = (start * depth.min(0.5 * tol / worst)).max(f64::MIN_POSITIVE);
             let (done, observer) = (outcome.as_ref().map_or(0, Outcome::iterations), stop.clone());
-            let unit = if stop.norm() == Norm::Residual { worst } else { 1.0 };
-            let limit =
-                stop.iteration_limit().map_or(usize::MAX, |limit| limit.saturating_sub(done));
-            let inner = (stop.with_criterion(stop.norm(), request.max(f64::MIN_POSITIVE)))
-                .max_iterations(if worst <= stop.tol() { 0 } else { limit })
+            let limit = stop.iteration_limit().map_or(usize::MAX, |all| all.saturating_sub(done));
+            let inner = (stop.with_criterion(stop.norm(), request.min(f64::MAX)))
+                .max_iterations(if worst <= tol { 0 } else { limit })
                 .on_progress(move |now| {
-                    observer.report(done + now.iterations, unit * now.residual)
+                    observer.report(done + now.iterations, worst / start * now.residual)
                 });
-            let (mut next, more) = self.correct(matrix, r.clone(), &inner)?;
-            last = more.status();
+            let more = self.correct(matrix, r, &mut latest, &inner)?;
+            (last, is_deep) = (more.status(), more.residual() <= DEEP * start);
             match &mut outcome {
                 Some(outcome) => outcome.continue_with(&more),
                 None => outcome = Some(more),
             }
-            next.as_mut_slice().iter_mut().zip(x.as_slice()).for_each(|(next, x)| *next += x);
-            let (next_r, next_distances) = judge.residual(&next)?;
-            let mut goes_on = false;
-            for (c, (old, &new)) in distances.iter_mut().zip(&next_distances).enumerate() {
-                // A pin can gather more residual than there was at the start.
-                goes_on |= new > stop.tol() && (new < 0.5 * *old || round == 0);
-                if *old > stop.tol() && (new < *old || (round == 0 && new.is_finite())) {
-                    *old = new;
-                    for row in 0..x.rows() {
-                        (x[(row, c)], r[(row, c)]) = (next[(row, c)], next_r[(row, c)]);
-                    }
-                }
+            let distances;
+            (r, distances) = judge.residual(&latest)?;
+            for c in (0..b.columns()).filter(|&c| distances[c] < best[c]).collect::<Vec<_>>() {
+                (0..x.rows()).for_each(|row| x[(row, c)] = latest[(row, c)]);
+                best[c] = distances[c];
             }
-            if !goes_on || last > Status::Stagnated {
+            worst = largest(&distances);
+            if largest(&best) <= tol || last > Status::Stagnated || worst.is_infinite() {
+                break;
+            }
+            let explains =
+                |(noise, best): (f64, &f64)| *best <= (EXPLAINED * noise).min(MEANINGLESS);
+            is_explained = judge.noise(x).into_iter().zip(&best).map(explains).collect();
+            if depth < 1.0 && (0..b.columns()).all(|c| is_explained[c] || best[c] <= tol) {
                 break;
             }
         }
 
         let mut outcome = outcome.expect("there is at least one round");
-        let noises = judge.noise(x);
         for (c, column) in outcome.columns.iter_mut().enumerate() {
-            let is_met = distances[c] <= stop.tol();
-            column.status = if is_met { Status::Converged } else { last.max(Status::Stagnated) };
-            column.limited_by_rounding = column.status == Status::Stagnated
-                && distances[c] <= (EXPLAINED * noises[c]).min(MEANINGLESS);
-            (column.residual, column.projected) = (distances[c], 0.0);
-            column.history.last_mut().into_iter().for_each(|last| *last = distances[c]);
-            if column.status == Status::Stagnated && !column.limited_by_rounding {
+            column.status =
+                if best[c] <= tol { Status::Converged } else { last.max(Status::Stagnated) };
+            column.limited_by_rounding = column.status == Status::Stagnated && is_explained[c];
+            (column.residual, column.projected) = (best[c], 0.0);
+            column.history.last_mut().into_iter().for_each(|last| *last = best[c]);
+            if column.status == Status::Stagnated && is_deep && !is_explained[c] {
                 self.blame_a_class(&r, c)?;
             }
         }
@@ -172,53 +176,5 @@ impl Prepared for StandIn {
 
     fn levels(&self) -> Vec<Level> {
         self.inner.levels()
-    }
-}
-
-/// Measures residuals as a [`Stop`] does.
-struct Judge<'a> {
-    matrix: &'a DirectedMatrix,
-    b: &'a Block,
-    norm: Norm,
-    /// The largest magnitude in each column of `b`, in whose units squares stay in range.
-    units: Vec<f64>,
-}
-
-impl<'a> Judge<'a> {
-    fn new(matrix: &'a DirectedMatrix, b: &'a Block, norm: Norm) -> Self {
-        let largest = |c: usize| (0..b.rows()).fold(0.0, |most, row| b[(row, c)].abs().max(most));
-        Self { matrix, b, norm, units: (0..b.columns()).map(largest).collect() }
-    }
-
-    /// `b - A x`, and the distance of each column.
-    fn residual(&self, x: &Block) -> Result<(Block, Vec<f64>)> {
-        let mut r = self.matrix.multiply(x)?;
-        r.as_mut_slice().iter_mut().zip(self.b.as_slice()).for_each(|(r, b)| *r = b - *r);
-        let distances = self.distances(|row, c| r[(row, c)]);
-        Ok((r, distances))
-    }
-
-    /// The distances that changing each entry of `x` in its last bit would make.
-    fn noise(&self, x: &Block) -> Vec<f64> {
-        self.distances(|row, c| f64::EPSILON * self.matrix.diagonal(row) * x[(row, c)])
-    }
-
-    fn distances(&self, r: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-        let rows = 0..self.b.rows();
-        let distance = |(c, &unit): (usize, &f64)| {
-            let squares = |r: &dyn Fn(usize) -> f64| {
-                rows.clone().map(|row| (r(row) / unit).powi(2)).sum::<f64>()
-            };
-            let own = squares(&|row| r(row, c));
-            let scaled =
-                |row: usize| r(row, c).abs() / self.matrix.diagonal(row).max(f64::MIN_POSITIVE);
-            match self.norm {
-                _ if unit == 0.0 => 0.0,
-                _ if own.is_nan() => f64::INFINITY,
-                Norm::Residual => (own / squares(&|row| self.b[(row, c)])).sqrt(),
-                _ => rows.clone().map(scaled).fold(0.0, f64::max),
-            }
-        };
-        self.units.iter().enumerate().map(distance).collect()
     }
 }
