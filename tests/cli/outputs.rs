@@ -22,8 +22,10 @@ fn folder() -> Folder {
 /// The answer for a zero right-hand side on 300,000 nodes outgrows any pipe or buffer.
 fn large_folder() -> Folder {
     let folder = folder();
-    folder
-        .write("g.txt", "%%MatrixMarket matrix coordinate pattern general\n300000 300000 1\n1 2\n");
+    folder.write(
+        "g.txt",
+        "%%MatrixMarket matrix coordinate pattern symmetric\n300000 300000 1\n2 1\n",
+    );
     folder.write("b.txt", "%%MatrixMarket matrix coordinate real general\n300000 1 0\n");
     folder
 }

@@ -112,7 +112,7 @@ fn an_exact_start_needs_no_iteration_in_any_format() {
 #[test]
 fn faults_of_the_matrix_count_from_one() {
     for (entries, phrase) in [
-        ([3.0, -1.0, -2.0, 3.0], "entry (1, 2) is -1, but entry (2, 1) is -2"),
+        ([3.0, -1.0, 2.0, 3.0], "entry (1, 2) is -1, but entry (2, 1) is 2"),
         ([3.0, -2.0, -2.0, -1.0], "row 2 is not diagonally dominant"),
         ([3.0, -2.0, -2.0, f64::NAN], "line 6"),
     ] {

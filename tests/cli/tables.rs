@@ -170,7 +170,7 @@ fn a_warning_on_weights_names_the_flag_that_settles_it() {
     for (graph, read, settled) in [
         ("from,to,resistance\n1,2,10\n2,3,30\n", 2.0, 40.0),
         ("source,target,year\n1,2,2\n2,3,4\n", 2.0, 0.75),
-        ("p sp 3 2\na 1 2 10\na 2 3 30\n", 4.0 / 30.0, 40.0),
+        ("p sp 3 4\na 1 2 10\na 2 1 10\na 2 3 30\na 3 2 30\n", 4.0 / 30.0, 40.0),
         ("1 2 1000000000\n2 3 1000000000\n", 2e-9, 2.0),
     ] {
         let (run, found) = resistance("g.txt", graph, "1 3\n", "");

@@ -5,7 +5,7 @@
 use lowstretch::Digraph;
 use rayon::prelude::*;
 
-use super::features::{Choice, FLOOR, OF_A_SEED, Side};
+use super::features::{Choice, FLOOR, Side};
 use crate::model::{Network, Tally};
 use crate::shortlists::Shortlists;
 use crate::{Result, Seeds};
@@ -22,6 +22,7 @@ pub(super) struct Direction {
 pub(super) struct Walks {
     ends: Shortlists,
     next: Shortlists,
+    seeds: Shortlists,
 }
 
 impl Direction {
@@ -42,13 +43,8 @@ impl Direction {
         seeds: &Seeds,
         found: &Shortlists,
     ) -> Result<Vec<Walks>> {
-        // As among all neighbours, a seed says more than a guess.
-        let mut votes = found.clone();
-        votes
-            .lists()
-            .enumerate()
-            .filter(|own| !seeds.contains(own.0))
-            .for_each(|(_, mut list)| list.map(|p| p / OF_A_SEED));
+        let mut given = Shortlists::new(found.node_count(), found.width());
+        given.pin(seeds);
         let of_side = |graph: &Digraph| {
             let mut ends = Shortlists::new(graph.node_count(), found.width());
             for _ in 0..network.sweeps(3, 12) {
@@ -57,9 +53,9 @@ impl Direction {
                 network.beat()?;
             }
             ends.lists().for_each(|mut list| list.normalise());
-            let mut next = step(graph, &votes, 1.0);
-            next.lists().for_each(|mut list| list.normalise());
-            Ok(Walks { ends, next })
+            let mut seeds = step(graph, &given, 1.0);
+            seeds.lists().for_each(|mut list| list.normalise());
+            Ok(Walks { ends, next: step(graph, found, 1.0), seeds })
         };
         self.sides.iter().map(of_side).collect()
     }
@@ -68,9 +64,10 @@ impl Direction {
 impl Walks {
     pub(super) fn describe(all: &[Self], node: usize, choices: &mut [Choice]) {
         for choice in choices {
-            for (side, Self { ends, next }) in choice.sides.iter_mut().zip(all) {
-                let [end, next] = [ends, next].map(|lists| lists.get(node, choice.community));
-                *side = Side { end, log_end: (end / FLOOR).ln_1p(), next };
+            for (side, Self { ends, next, seeds }) in choice.sides.iter_mut().zip(all) {
+                let [end, next, seeds] =
+                    [ends, next, seeds].map(|lists| lists.get(node, choice.community));
+                *side = Side { end, log_end: (end / FLOOR).ln_1p(), next, seeds };
             }
         }
     }

@@ -44,9 +44,6 @@ pub enum Score {
 /// Added before a logarithm, so that no one score can rule a community out.
 pub(super) const FLOOR: f32 = 0.01;
 
-/// The votes of a seed, where another neighbour has one.
-pub(super) const OF_A_SEED: f32 = 4.0;
-
 /// The number of scores.
 pub const SCORES: usize = Score::RestCount as usize + 1;
 
@@ -110,6 +107,8 @@ pub struct Side {
     pub log_end: f32,
     /// Its mean probability one step on.
     pub next: f32,
+    /// Its share of the seeds one step on.
+    pub seeds: f32,
 }
 
 /// In place of a community, for all that are not listed.

@@ -7,7 +7,7 @@ use super::direction::Walks;
 use super::embedding::Row;
 use super::features::Score::{self, *};
 use super::features::{
-    Choice, Context, Evidence, FLOOR, Fitted, OF_A_SEED, REST, SCORES, Scores, Stage, weighted,
+    Choice, Context, Evidence, FLOOR, Fitted, REST, SCORES, Scores, Stage, weighted,
 };
 use super::problem::Problem;
 use crate::model::{Chain, MAX_MEMBERSHIPS, MeanField, State, Tally, Total};
@@ -16,6 +16,9 @@ use crate::{Result, Seeds};
 
 /// The floor under a node's spread of a score, as a share of the typical node's.
 const LEAST_SPREAD: f32 = 0.3;
+
+/// The votes of a seed, where another neighbour has one.
+const OF_A_SEED: f32 = 4.0;
 
 /// The scores that fall steeply with the distance from the seeds, so that a node needs its own scale.
 const SCALED: [Score; 2] = [Standing, Regression];

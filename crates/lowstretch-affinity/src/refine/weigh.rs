@@ -14,8 +14,13 @@ const SHARED: usize = SCORES + 1;
 /// A community's own: its bias, and its tastes for the two degrees.
 const OWN: usize = 3;
 
-/// The scores along the edges and against them.
+/// The scores along the edges and against them, and the kinds of company there.
 const SIDES: usize = 6;
+const SIDE_COMPANIES: usize = 4;
+
+/// Direction counts only if, in a cross-validation on so many parts, it gains by so many standard errors.
+const PARTS: usize = 3;
+const STANDARD_ERRORS: f64 = 2.0;
 
 /// With more communities, too few seeds meet each pair of them to tell anything.
 const MAX_PAIRED: usize = 128;
@@ -61,7 +66,7 @@ pub fn loss(probabilities: &[f32], targets: &[f32], overlap: bool) -> f64 {
     -probabilities.iter().zip(targets).filter_map(chance).map(|p| f64::from(p.ln())).sum::<f64>()
 }
 
-/// How much a regression makes of the edges' direction. The one that the hidden seeds bear out best is taken.
+/// How much a regression makes of the edges' direction.
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
     Ignored,
@@ -91,16 +96,38 @@ impl Weights {
         offsets: &[f32],
         overlap: bool,
     ) -> Self {
-        let is_directed = examples.iter().any(|example| example.evidence.balance.is_some());
-        let models = [Direction::Ignored, Direction::Scores, Direction::Pairs];
-        let fit =
-            |&model: &Direction| Self::fit_model(fitted, leeway, examples, offsets, overlap, model);
-        let fits = models[..if is_directed { models.len() } else { 1 }].iter().map(fit);
-        fits.min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a model").0
+        let fit = |examples: &[&Example], model| {
+            Self::fit_model(fitted, leeway, examples, offsets, overlap, model)
+        };
+        // Each example's loss under a fit to the other parts.
+        let losses = |model| -> Vec<f64> {
+            let of_part = |part: usize| {
+                let others = examples.iter().enumerate().filter(|own| own.0 % PARTS != part);
+                let (weights, mut p) =
+                    (fit(&Vec::from_iter(others.map(|own| *own.1)), model), Vec::new());
+                examples.iter().skip(part).step_by(PARTS).map(move |example| {
+                    weights.probabilities(&example.evidence, offsets, &mut p);
+                    loss(&p, &example.targets(overlap), overlap)
+                })
+            };
+            (0..PARTS).flat_map(of_part).collect()
+        };
+        let (mut best, mut most) = (Direction::Ignored, 0.0);
+        if examples.iter().any(|example| example.evidence.balance.is_some()) {
+            let without = losses(best);
+            for model in [Direction::Scores, Direction::Pairs] {
+                let gains =
+                    Vec::from_iter(without.iter().zip(losses(model)).map(|(old, new)| old - new));
+                let error = gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt();
+                let sure = gains.iter().sum::<f64>() - STANDARD_ERRORS * error;
+                if sure > most {
+                    (best, most) = (model, sure);
+                }
+            }
+        }
+        fit(examples, best)
     }
 
-    /// The same for one model, with minus the logarithm of its evidence, by Laplace's approximation. That has
-    /// the Hessian's diagonal alone, which overstates the price of further unknowns.
     fn fit_model(
         fitted: &Fitted,
         leeway: f32,
@@ -108,7 +135,7 @@ impl Weights {
         offsets: &[f32],
         overlap: bool,
         model: Direction,
-    ) -> (Self, f64) {
+    ) -> Self {
         let communities = offsets.len() - 1;
         let mut deviations = [&fitted.deviations[..], &[fitted.sharpness]].concat();
         deviations.iter_mut().for_each(|deviation| *deviation *= leeway);
@@ -124,7 +151,7 @@ impl Weights {
             deviations.extend(std::iter::repeat_n(fitted.degrees, communities));
             deviations.extend(std::iter::repeat_n(
                 fitted.pairs * f32::from(model == Direction::Pairs),
-                2 * pairs,
+                SIDE_COMPANIES * pairs,
             ));
         }
         // The unknowns are in units of their deviations, so that their prior is standard normal.
@@ -158,9 +185,7 @@ impl Weights {
             (value, x.iter().zip(&deviations).enumerate().map(of_unknown).collect::<Vec<_>>())
         };
         let curvature = derive(&vec![0.0; deviations.len()], true).1;
-        let best = minimise(&curvature, |x| derive(x, false));
-        let (value, curvature) = derive(&best, true);
-        (with(&best), value + curvature.iter().map(|own| own.ln() / 2.0).sum::<f64>())
+        with(&minimise(&curvature, |x| derive(x, false)))
     }
 
     /// Sets `p` to the probability of each choice, with `offsets` added to the communities' log-odds.
@@ -205,7 +230,7 @@ impl Weights {
         &self,
         evidence: &Evidence,
         choice: &Choice,
-        company: &[Company; 3],
+        company: &[Company; 1 + SIDE_COMPANIES],
         mut visit: impl FnMut(usize, f32),
     ) {
         let (id, count) = (choice.community as usize, self.communities);
@@ -220,7 +245,7 @@ impl Weights {
             (start..).zip(scores).for_each(|(at, x)| visit(at, x));
             visit(start + SIDES + id, balance);
             for (side, company) in company[1..].iter().enumerate().filter(|_| count <= MAX_PAIRED) {
-                let first = start + SIDES + (1 + 2 * id + side) * count;
+                let first = start + SIDES + (1 + SIDE_COMPANIES * id + side) * count;
                 company.iter().for_each(|&(other, share)| visit(first + other, share));
             }
         }
@@ -230,12 +255,15 @@ impl Weights {
 /// The commonest communities among a node's neighbours, with their shares.
 type Company = [(usize, f32); 3];
 
-/// Among all neighbours, among those along the edges, and among those against them.
-fn company(evidence: &Evidence) -> [Company; 3] {
-    let of_side =
-        |at: usize| evidence.balance.map(|_| commonest(evidence, |own| own.sides[at].next));
-    let all = commonest(evidence, |own| own.scores[Score::Near as usize]);
-    [all, of_side(0).unwrap_or_default(), of_side(1).unwrap_or_default()]
+/// Among all neighbours; then along the edges and against them, among the neighbours and among the seeds there.
+fn company(evidence: &Evidence) -> [Company; 1 + SIDE_COMPANIES] {
+    let mut all = [Company::default(); 1 + SIDE_COMPANIES];
+    all[0] = commonest(evidence, |own| own.scores[Score::Near as usize]);
+    for at in (0..2).filter(|_| evidence.balance.is_some()) {
+        all[1 + at] = commonest(evidence, |own| own.sides[at].next);
+        all[3 + at] = commonest(evidence, |own| own.sides[at].seeds);
+    }
+    all
 }
 
 fn commonest(evidence: &Evidence, share: impl Fn(&Choice) -> f32) -> Company {

@@ -145,6 +145,9 @@ impl Facts {
         self.add("sdd", matrix.is_ok());
         match matrix {
             Ok(matrix) => self.of_sdd(&matrix),
+            Err(_) if file.to_square().is_ok_and(|own| own.0.as_directed().is_some()) => {
+                self.notes.push("not symmetric, but `solve` takes it as a directed system".into());
+            }
             Err(error) => self.notes.push(format!("not an SDD matrix: {error}")),
         }
     }

@@ -135,10 +135,20 @@ impl<O: ToPrimitive + Sync, I: ToPrimitive + Copy + Sync> Input<'_, O, I> {
             }
             *offset = self.start(row) - row;
         }
-        // A diagonal of -1 would upset this count, but is refused anyway.
         let units = |values: &[f64]| simd!(values.iter().filter(|&&value| value == -1.0).count());
         let weighted = self.values.par_chunks(4 * GRAIN).map(units).sum::<usize>() != offsets[n];
+        // A diagonal of -1 upsets that count, and is not dominant.
+        match self.split_as(offsets, weighted)? {
+            split if !weighted && split.not_dominant.is_some() => {
+                self.split_as(split.rows.offsets, true)
+            }
+            split => Some(split),
+        }
+    }
 
+    /// `offsets` are those of the rows without their diagonal.
+    fn split_as(&self, offsets: Vec<usize>, weighted: bool) -> Option<Split> {
+        let n = self.size();
         let rows_per_task = (4 * GRAIN * n / (self.values.len() + 1)).max(1);
         let cuts: Vec<usize> =
             (0..n).step_by(rows_per_task).chain([n]).map(|row| offsets[row]).collect();
