@@ -8,7 +8,7 @@ ROOT = Path(__file__).parents[2]
 GALLERY = ROOT / "gallery"
 
 
-@pytest.mark.parametrize("page", ["python.md", "pictures.md"])
+@pytest.mark.parametrize("page", ["python.md", "pictures.md", "directed.md"])
 def test_the_examples_of_the_manual_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)

@@ -40,20 +40,16 @@ impl<T: Real> Stages<T> {
         }
     }
 
-    /// Eliminates every node, unless that takes more than `max_entries`.
-    pub(super) fn finish(
-        &mut self,
-        mut walk: Walk,
-        max_entries: usize,
-        setup: &Setup,
-    ) -> Result<()> {
+    /// Eliminates every node, unless that takes more than `max_bytes`.
+    pub(super) fn finish(&mut self, mut walk: Walk, max_bytes: u64, setup: &Setup) -> Result<()> {
         loop {
             setup.check()?;
             let pairs = walk.size().pow(2);
             let is_dense = walk.nonzeros() as f64 >= DENSE * pairs as f64;
             let entries = self.cost.apply as usize + if is_dense { pairs } else { walk.nonzeros() };
-            if entries > max_entries {
-                return Err(Error::FactorTooLarge { bytes: 16 * entries as u64 });
+            let bytes = entries as u64 * (size_of::<T>() + 2 * size_of::<u32>()) as u64;
+            if bytes > max_bytes {
+                return Err(Error::FactorTooLarge { bytes });
             } else if is_dense {
                 let strong = Strong::of(&walk);
                 return self.take_components(walk, &strong, usize::MAX, setup).map(drop);

@@ -21,8 +21,8 @@ const SMALL_COMPONENT: usize = 48;
 const SMALL: usize = 4000;
 /// With this share of the diagonal as surplus, Jacobi steps are worth a try.
 const STRONG_SURPLUS: f64 = 0.02;
-/// The most entries of a factor that `auto` builds, for each nonzero, beyond a number that is always allowed.
-const MAX_FILL: (usize, usize) = (32, 1 << 24);
+/// The most bytes of a factor that `auto` builds, for each nonzero, beyond a number that is always allowed.
+const MAX_FILL: (u64, u64) = (512, 1 << 28);
 
 /// What a solver does with a directed system.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ pub(crate) enum Way {
     Jacobi,
     Multigrid,
     Direct {
-        max_entries: usize,
+        max_bytes: u64,
     },
     /// Each of those in turn, as far as it suits the matrix.
     Auto,
@@ -105,24 +105,24 @@ impl Way {
             let first = single.then_some(((way, true, reason), patience[0]));
             first.into_iter().chain([((way, false, reason), patience[1])])
         };
-        let direct = |max_entries, reason| ((Self::Direct { max_entries }, false, reason), 50);
+        let direct = |max_bytes, reason| ((Self::Direct { max_bytes }, false, reason), 50);
         match self {
             Self::Auto if core.nonzeros() <= SMALL => {
-                vec![direct(usize::MAX, "exact steps leave little or nothing")]
+                vec![direct(u64::MAX, "exact steps leave little or nothing")]
             }
             Self::Auto => {
                 const CUTS: &str = "long walks suit multigrid";
                 let is_quick =
                     core.surplus_share() > STRONG_SURPLUS || expands(core.unsigned_graph());
                 let jacobi = ((Self::Jacobi, single, "walks mix or end quickly"), 150);
-                let max_entries = MAX_FILL.1.max(MAX_FILL.0 * core.nonzeros());
+                let max_bytes = MAX_FILL.1.max(MAX_FILL.0 * core.nonzeros() as u64);
                 (is_quick.then_some(jacobi).into_iter())
                     .chain(both(Self::Multigrid, CUTS, [200, 300]))
-                    .chain([direct(max_entries, "the fill is small enough")])
+                    .chain([direct(max_bytes, "the fill is small enough")])
                     .chain([((Self::Multigrid, false, CUTS), 4000)])
                     .collect()
             }
-            Self::Direct { max_entries } => vec![direct(max_entries, "")],
+            Self::Direct { max_bytes } => vec![direct(max_bytes, "")],
             way => both(way, "", [600, 4000]).collect(),
         }
     }
@@ -199,10 +199,10 @@ impl Methods for DirectedMethods {
     fn set_up(&self, index: usize, setup: &Setup) -> Result<DirectedReady> {
         let Shared { core, single, double, factor, .. } = &*self.system.shared;
         Ok(match self.list[index] {
-            (Way::Direct { max_entries }, ..) => {
+            (Way::Direct { max_bytes }, ..) => {
                 let stages = shared(factor, || {
                     let mut stages = Stages::default();
-                    stages.finish(core.walk.clone(), max_entries, setup).map(|()| stages)
+                    stages.finish(core.walk.clone(), max_bytes, setup).map(|()| stages)
                 })?;
                 let bytes = stages.levels.iter().map(|level| level.bytes).sum();
                 let factor = Box::new(Factor(stages, self.system.matrix.is_transposed));

@@ -13,7 +13,7 @@ use crate::{Block, Error, Level, Norm, Outcome, Prepared, Result, Status, Stop, 
 
 /// Each round goes on from the recomputed residual, and asks for at least this reduction of it. A pin can gather many
 /// times the residual that all other rows have, so only a deep round shows that one cannot be rid of it.
-const ROUNDS: [f64; 4] = [1.0, 1e-3, 1e-8, 1e-8];
+const ROUNDS: [f64; 4] = [1.0, 1e-2, 1e-8, 1e-8];
 /// A round that came this far has shown that.
 const DEEP: f64 = 1e-6;
 /// Rounding `x` explains a residual of up to this many times its own, unless that is above `MEANINGLESS`.

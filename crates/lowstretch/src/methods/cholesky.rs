@@ -116,7 +116,7 @@ impl Method for Cholesky {
     }
 
     fn directed(&self) -> Option<Way> {
-        Some(Way::Direct { max_entries: self.max_entries() })
+        Some(Way::Direct { max_bytes: self.max_bytes })
     }
 
     fn build<T: Real>(&self, problem: &Problem<T>) -> Result<Built<T>> {
