@@ -195,17 +195,16 @@ impl DirectedMatrix {
         diagonal
     }
 
-    /// This matrix without the surplus that rounding explains, or `None` if there is none. A walk would
-    /// gain or lose that much at every step, which over a long one spoils the answer.
+    /// This matrix without the surplus of the classes that are closed but for rounding, or `None` if there are
+    /// none. That surplus alone would decide the answer there. Any other row stays as it was given.
     pub(crate) fn without_rounding(&self, precision: Precision) -> Option<Self> {
         let walk = &self.walk;
         let is_noise = |row: usize| walk.surplus()[row] != 0.0 && walk.is_rounded(row, precision);
         (0..walk.size()).find(|&row| is_noise(row))?;
-        // Rounding errs both ways, unlike a small surplus that is meant.
-        let is_short = (0..walk.size()).any(|row| walk.surplus()[row] < 0.0 && is_noise(row));
         let kept = |row: usize| if is_noise(row) { 0.0 } else { walk.surplus()[row] };
         let exact = walk.with_surplus((0..walk.size()).map(kept).collect());
-        let is_singular = || on_pool(0, || Strong::of(&exact).closed(&exact).next().is_some());
-        (is_short || is_singular()).then(|| self.with_walk(exact))
+        let (strong, mut surplus) = (on_pool(0, || Strong::of(&exact)), walk.surplus().to_vec());
+        strong.closed(&exact).flatten().for_each(|&row| surplus[row as usize] = 0.0);
+        (surplus != walk.surplus()).then(|| self.with_walk(walk.with_surplus(surplus)))
     }
 }
