@@ -8,7 +8,9 @@ import lowstretch
 
 random = np.random.default_rng(0)
 age, branch = random.random(6000), random.integers(0, 3, 6000)
-cells = np.c_[age, 0.4 * np.maximum(age - 0.3, 0) * (branch - 1)] + random.normal(0, 0.025, (6000, 2))
+cells = np.c_[age, 0.4 * np.maximum(age - 0.3, 0) * (branch - 1)] + random.normal(
+    0, 0.025, (6000, 2)
+)
 distances, neighbours = spatial.KDTree(cells).query(cells, range(2, 17))
 forward = (cells[neighbours, 0] - cells[:, :1]) / distances
 rows = np.repeat(np.arange(6000), 15)

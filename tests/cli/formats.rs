@@ -46,7 +46,7 @@ fn a_format_that_cannot_hold_the_result_is_refused_before_reading() {
 #[test]
 fn a_code_page_can_be_named() {
     let run = |flag| folder().run_with_input(&format!("info - {flag}"), b"\xd0\xe8\xe3\xe0 b\n");
-    run("").exits(2, &["line 1", "--encoding"]);
+    run("").exits(0, &["warning", "--encoding"]);
     assert!(run("--encoding windows-1251").succeeds().contains("Рига"));
 }
 

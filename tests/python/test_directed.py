@@ -50,10 +50,16 @@ def test_affinities_and_times_are_those_of_the_walk():
         chances, times = given + step @ chances, free + step @ times
 
     found, total = lowstretch.affinity(graph, seeds, directed=True), chances.sum(axis=1)
-    assert np.abs(found.values - chances[:, found.communities]).max() <= found.report.error_bound + 1e-12
+    assert (
+        np.abs(found.values - chances[:, found.communities]).max()
+        <= found.report.error_bound + 1e-12
+    )
     assert found.values.min() >= 0
     sure = total > 1 - 1e-12
-    assert (found.report.unreached, found.report.self_loops) == ((total == 0).sum(), nx.number_of_selfloops(graph))
+    assert (found.report.unreached, found.report.self_loops) == (
+        (total == 0).sum(),
+        nx.number_of_selfloops(graph),
+    )
     assert found.report.partly_reached == (~sure & (total > 0)).sum() > 0
     steps = lowstretch.hitting_times(graph, seeds, directed=True).values
     np.testing.assert_allclose(steps, np.where(sure, times, np.inf), rtol=1e-8)
@@ -81,7 +87,9 @@ def test_fixed_nodes_and_single_precision_give_rows_that_sum_to_one():
     step = (sp.diags(1 / weights.sum(axis=1).A1) @ weights).astype(np.float32)
     with pytest.warns(UserWarning, match="float32"):
         found = lowstretch.solve(
-            sp.identity(3600, np.float32) - step, np.zeros((3600, 2)), fixed={0: [1, 0], 3599: [0, 1]}
+            sp.identity(3600, np.float32) - step,
+            np.zeros((3600, 2)),
+            fixed={0: [1, 0], 3599: [0, 1]},
         )
     np.testing.assert_allclose(found.x.sum(axis=1), 1, atol=1e-6)
 
@@ -102,7 +110,9 @@ def test_direction_and_loops_are_never_dropped_in_silence():
     assert len(network.to_frame()) == 3
     for given in (arcs, graph, nx.to_numpy_array(graph), network):
         with pytest.warns(UserWarning, match="directed=True"):
-            assert lowstretch.affinity(given, {1: "a", 2: "b"}).of(0)["a"] == pytest.approx(0.9 / 1.9)
+            assert lowstretch.affinity(given, {1: "a", 2: "b"}).of(0)["a"] == pytest.approx(
+                0.9 / 1.9
+            )
         found = lowstretch.affinity(given, {1: "a", 2: "b"}, directed=True)
         assert found.of(0)["a"] == pytest.approx(0.9)
     for looped in ([(0, 0), (0, 1)], np.array([[1.0, 1], [1, 0]]), nx.Graph([(0, 0), (0, 1)])):

@@ -68,21 +68,16 @@ impl Results {
 
 impl fmt::Display for Results {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rows = self.rows();
-        let widths: [usize; HEADER.len()] = std::array::from_fn(|column| {
-            rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
-        });
-        for [cells @ .., verdict] in &rows {
-            for (column, (cell, width)) in cells.iter().zip(widths).enumerate() {
-                let cell = if cell.is_empty() { "-" } else { cell };
-                if NUMBERS.contains(&column) {
-                    write!(formatter, "{cell:>width$}  ")?;
-                } else {
-                    write!(formatter, "{cell:width$}  ")?;
-                }
+        let mut table = comfy_table::Table::new();
+        let filled = |cell: String| if cell.is_empty() { "-".into() } else { cell };
+        table
+            .load_style(comfy_table::presets::NOTHING)
+            .add_rows(self.rows().into_iter().map(|row| row.map(filled)));
+        for column in table.column_iter_mut() {
+            if NUMBERS.contains(&column.set_padding((0, 2)).index) {
+                column.set_cell_alignment(comfy_table::CellAlignment::Right);
             }
-            writeln!(formatter, "{verdict}")?;
         }
-        Ok(())
+        writeln!(formatter, "{}", table.trim_fmt())
     }
 }

@@ -68,7 +68,7 @@ impl From<lowstretch_io::Error> for Failure {
 
 /// A library's message, with the options that it names spelt as flags.
 pub fn worded(message: &Message) -> String {
-    message.word(|name, value| format!("--{name} {}", value.unwrap_or_default()).trim_end().into())
+    message.word(lowstretch::as_flag)
 }
 
 impl From<Message> for Failure {

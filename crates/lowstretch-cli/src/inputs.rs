@@ -203,7 +203,7 @@ impl MembershipOptions {
             .no_label(no_label)
     }
 
-    /// Reads a seed or truth file and prints its summary. The names of the graph, if there is one,
+    /// Reads a file of memberships and prints its summary. The names of the graph, if there is one,
     /// help to tell the layout; `Memberships::locate` then numbers the nodes as the graph does.
     pub fn read(
         &self,
@@ -211,7 +211,19 @@ impl MembershipOptions {
         path: &Path,
         graph: Option<&Names>,
     ) -> Result<Memberships> {
-        let file = context.read(path, |source| self.reader().graph(graph).read(source))?;
+        self.read_as(context, path, graph, false)
+    }
+
+    /// The same. A workbook may hold both seeds and the truth.
+    pub fn read_as(
+        &self,
+        context: &Context,
+        path: &Path,
+        graph: Option<&Names>,
+        is_truth: bool,
+    ) -> Result<Memberships> {
+        let file =
+            context.read(path, |source| self.reader().graph(graph).truth(is_truth).read(source))?;
         let nodes = counted(file.nodes.len(), "node", "nodes");
         let summary =
             format!("{nodes}, {}", counted(file.communities.len(), "community", "communities"));

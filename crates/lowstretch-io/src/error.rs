@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::{self, ErrorKind};
 
+use lowstretch::{Message, Spelling, as_flag};
+
 /// The result of reading a file.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -11,16 +13,26 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub struct Error {
     file: String,
     line: Option<usize>,
+    /// Whether it is a table that has rows but no lines.
+    pub(crate) counts_rows: bool,
     cause: String,
-    remedy: Option<String>,
+    remedy: Option<Remedy>,
     /// How the system failed, if it did.
     system: Option<ErrorKind>,
+}
+
+#[derive(Debug)]
+enum Remedy {
+    Text(String),
+    /// It may name options.
+    Advice(Message),
 }
 
 impl Error {
     /// A fault in the content of `file`.
     pub fn new(file: impl Into<String>, cause: impl Into<String>) -> Self {
-        Self { file: file.into(), line: None, cause: cause.into(), remedy: None, system: None }
+        let (file, cause) = (file.into(), cause.into());
+        Self { file, line: None, counts_rows: false, cause, remedy: None, system: None }
     }
 
     /// A failure to open or read `file`.
@@ -39,13 +51,31 @@ impl Error {
     /// Names the line, counted from 1.
     #[must_use]
     pub fn at_line(self, line: usize) -> Self {
-        Self { line: Some(line), ..self }
+        Self { line: (line > 0).then_some(line), ..self }
     }
 
     /// Says what the user can do about it.
     #[must_use]
     pub fn remedy(self, remedy: impl Into<String>) -> Self {
-        Self { remedy: Some(remedy.into()), ..self }
+        Self { remedy: Some(Remedy::Text(remedy.into())), ..self }
+    }
+
+    /// The same in the form of a [`Message`].
+    pub(crate) fn advise(self, advice: &str) -> Self {
+        Self { remedy: Some(Remedy::Advice(Message(advice.into()))), ..self }
+    }
+
+    /// The whole message, as a front end spells its options.
+    #[doc(hidden)]
+    pub fn word(&self, spell: Spelling) -> String {
+        let unit = if self.counts_rows { "row" } else { "line" };
+        let place = self.line.map(|line| format!(", {unit} {line}")).unwrap_or_default();
+        let remedy = match &self.remedy {
+            Some(Remedy::Text(text)) => format!("; {text}"),
+            Some(Remedy::Advice(advice)) => format!("; {}", advice.word(spell)),
+            None => String::new(),
+        };
+        format!("{}{place}: {}{remedy}", self.file, self.cause)
     }
 
     /// The line at fault, counted from 1, if there is one.
@@ -66,12 +96,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.file)?;
-        if let Some(line) = self.line {
-            write!(formatter, ", line {line}")?;
-        }
-        write!(formatter, ": {}", self.cause)?;
-        self.remedy.iter().try_for_each(|remedy| write!(formatter, "; {remedy}"))
+        formatter.write_str(&self.word(as_flag))
     }
 }
 

@@ -15,6 +15,7 @@
 
 mod assemble;
 mod block;
+mod content;
 mod error;
 mod graph;
 mod limits;
@@ -23,13 +24,14 @@ mod memberships;
 mod names;
 mod node_list;
 mod notes;
-mod output_format;
 mod pairs;
 mod source;
 mod table;
 mod text;
+mod writer;
 
-pub use block::{BlockFile, BlockReader, NpyWriter, read_block, write_block, write_npy_vector};
+pub use block::{BlockFile, BlockReader, read_block, write_block};
+pub use content::Content;
 pub use error::{Error, Result};
 #[doc(hidden)]
 pub use graph::loops_warning;
@@ -44,7 +46,9 @@ pub use memberships::{
 };
 pub use names::{Name, Names};
 pub use node_list::{NodeFile, read_nodes};
-pub use output_format::OutputFormat;
 pub use pairs::{PairFile, read_pairs};
-pub use source::{CodePage, Content, Opener, Source, extension};
-pub use table::{Delimiter, Row, TableWriter, write_workbook};
+pub use source::{CodePage, Opener, Source};
+pub use text::extension;
+pub use writer::{
+    Delimiter, NpyWriter, OutputFormat, Row, TableWriter, write_npy_vector, write_workbook,
+};

@@ -1,7 +1,6 @@
 //! Lists of pairs of nodes.
 
-use crate::text::headings::is_index;
-use crate::text::{Record, Records, is_number};
+use crate::table::{Purpose, Table};
 use crate::{Names, Result, Source};
 
 /// Pairs of a graph's nodes, as a file gives them.
@@ -12,33 +11,22 @@ pub struct PairFile {
     pub pairs: Vec<(usize, usize)>,
     /// How the file was understood.
     pub notes: Vec<String>,
+    /// Those of the notes that tell of a guess which can change the answer.
+    pub warnings: Vec<String>,
 }
 
 /// Reads two of `names` from the start of each line, and ignores further columns. A first line
 /// that starts with two words which are no nodes is a header.
 pub fn read_pairs(source: Source, names: &Names) -> Result<PairFile> {
     let source = source.table_for(&["pair"])?;
-    source.require_plain("a list of pairs")?;
-    let mut notes = source.notes().all;
-    let mut records = Records::new(source.lines(), &mut notes);
-    let is_header = |record: &Record| {
-        (0..2)
-            .map(|k| record.field(k))
-            .all(|field| !is_number(field) && names.find(field).is_none())
-    };
-    let mut first = 0;
-    if matches!(&records.sample()[..], [top, _, ..] if is_header(top))
-        && let Some(header) = records.header(&mut notes)?
-    {
-        first = usize::from(header.fields.len() > 2 && is_index(header.field(0)));
+    let mut notes = source.notes.clone();
+    let purpose = Purpose { nodes: Some(names), ..Purpose::PAIRS };
+    let table = Table::of(source.records_of("a list of pairs", &mut notes)?, purpose, &mut notes)?;
+    let first = table.index(2);
+    let ends = table.locate(&[first, first + 1], &mut notes)?;
+    if ends.is_empty() {
+        return Err(source.fault("there are no pairs", "list two nodes on each line"));
     }
-    let node = |record: &Record, column: usize| {
-        names.node_in(record, first + column, "list two of the graph's nodes on each line")
-    };
-    let pair = |record: Record| Ok((node(&record, 0)?, node(&record, 1)?));
-    let pairs = records.map(|record| record.and_then(pair)).collect::<Result<Vec<_>>>()?;
-    if pairs.is_empty() {
-        return Err(source.error("there are no pairs").remedy("list two nodes on each line"));
-    }
-    Ok(PairFile { pairs, notes })
+    let pairs = ends.chunks(2).map(|ends| (ends[0], ends[1])).collect();
+    Ok(PairFile { pairs, notes: notes.all, warnings: notes.warnings })
 }

@@ -90,16 +90,35 @@ impl From<lowstretch_affinity::Error> for Failure {
     }
 }
 
-/// A library's message, with the options that it names spelt as arguments.
-pub fn worded(message: &Message) -> String {
-    message.word(|name, value| {
-        let name = name.replace('-', "_");
-        match value {
-            None => format!("`{name}`"),
-            Some("") => format!("{name}=True"),
-            Some(value) => format!("{name}=\"{value}\""),
+/// An option as Python has it: an argument of this call, or else of the function that reads such an input.
+pub fn as_argument(name: &str, value: Option<&str>) -> String {
+    let (reader, name) = match name {
+        "unweighted" => return "weight=None".into(),
+        "laplacian" => return "read_graph(path)".into(),
+        "names" => return "a table with the heading `node`".into(),
+        "encoding" => return "the `encoding` of read_graph or read_seeds".into(),
+        "two-mode" => ("read_graph", name),
+        "edge-header" | "edge-columns" | "graph-format" => {
+            ("read_graph", name.split_once('-').map_or(name, |parts| parts.1))
         }
-    })
+        "attribute" | "layout" | "missing" | "seed-columns" => {
+            ("read_seeds", name.trim_start_matches("seed-"))
+        }
+        _ => ("", name),
+    };
+    let name = name.replace('-', "_");
+    let argument = match value {
+        None if reader.is_empty() => format!("`{name}`"),
+        None => format!("{name}=..."),
+        Some("" | "yes") => format!("{name}=True"),
+        Some("no") => format!("{name}=False"),
+        Some(value) => format!("{name}=\"{value}\""),
+    };
+    if reader.is_empty() { argument } else { format!("{reader}({argument})") }
+}
+
+pub fn worded(message: &Message) -> String {
+    message.word(as_argument)
 }
 
 impl From<lowstretch_gen::Error> for Failure {
@@ -113,7 +132,7 @@ impl From<lowstretch_io::Error> for Failure {
         match error.is_system_failure() {
             true if error.is_out_of_memory() => Self(PyMemoryError::new_err(error.to_string())),
             true => Self(PyOSError::new_err(error.to_string())),
-            false => Self::value(error),
+            false => Self::value(error.word(as_argument)),
         }
     }
 }

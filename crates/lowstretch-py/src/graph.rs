@@ -6,7 +6,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use crate::error::{Failure, Result};
+use crate::error::{Failure, Result, worded};
 use crate::work::briefly;
 
 pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
@@ -159,7 +159,7 @@ impl Graph {
     /// The warning for a job whose answer the loops would have changed, if any were dropped.
     fn loops_warning(&self) -> Option<String> {
         if let Kind::Undirected(_, loops) = self.0 {
-            lowstretch_io::loops_warning(loops)
+            lowstretch_io::loops_warning(loops).as_ref().map(worded)
         } else {
             None
         }

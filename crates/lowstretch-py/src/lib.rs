@@ -8,6 +8,7 @@ mod communities;
 mod cover;
 mod error;
 mod graph;
+mod input;
 mod jobs;
 mod matrix;
 mod page;
@@ -31,13 +32,17 @@ mod _native {
     #[pymodule_export]
     use crate::graph::Graph;
     #[pymodule_export]
+    use crate::input::Input;
+    #[pymodule_export]
     use crate::jobs::Jobs;
     #[pymodule_export]
     use crate::matrix::Matrix;
     #[pymodule_export]
     use crate::page::page;
     #[pymodule_export]
-    use crate::reading::{NodeNames, Reader, read_matrix, read_memberships, stand_for_none};
+    use crate::reading::{
+        NodeNames, Reader, read_block, read_matrix, read_memberships, read_nodes, stand_for_none,
+    };
     #[pymodule_export]
     use crate::request::Request;
     #[pymodule_export]

@@ -1,40 +1,17 @@
 //! Files and tables, through the readers of the command line.
 
-use std::path::PathBuf;
-
 use lowstretch_io::{
-    Content, GraphFormat, GraphReader, Layout, MembershipReader, Names, NoLabel, ParallelEdges,
-    Weights,
+    BlockReader, Content, GraphFormat, GraphReader, Layout, MembershipReader, Names, NoLabel,
+    ParallelEdges, Weights,
 };
-use numpy::PyReadonlyArray1;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::error::{Failure, Result};
-use crate::graph::{Graph, Indices};
+use crate::error::{Failure, Result, as_argument};
+use crate::graph::{Array, Graph, Indices};
+use crate::input::Input;
 use crate::matrix::Matrix;
 use crate::work::{briefly, interruptibly};
-
-/// A file, or the columns of a table, each with its heading first if they have any.
-#[derive(FromPyObject)]
-pub enum Input {
-    File(PathBuf),
-    Table(Vec<Vec<String>>),
-}
-
-impl Input {
-    fn open(self) -> Result<lowstretch_io::Source> {
-        let source = match self {
-            Self::File(path) => lowstretch_io::Source::open(&path)?,
-            Self::Table(columns) => {
-                let row = |i| columns.iter().filter_map(move |column| column.get(i));
-                let rows = (0..columns.first().map_or(0, Vec::len)).map(row);
-                lowstretch_io::Source::from_rows("the table", rows)
-            }
-        };
-        source.check_memory()?;
-        Ok(source)
-    }
-}
 
 fn keyword<T: Copy>(
     what: &str,
@@ -50,10 +27,6 @@ fn keyword<T: Copy>(
     given.map(find).transpose()
 }
 
-fn texts(names: &Names) -> Vec<String> {
-    names.iter().map(|name| name.to_string()).collect()
-}
-
 /// What a file calls its nodes, with any labels and vertex numbers that another file may use.
 #[pyclass(frozen, module = "lowstretch._native")]
 pub struct NodeNames(pub Names);
@@ -66,12 +39,25 @@ impl NodeNames {
         Names::from_texts(names).map(Self).ok_or_else(repeated)
     }
 
-    fn texts(&self) -> Vec<String> {
-        texts(&self.0)
+    /// The names, and whether they are integers in a source that does not call them text.
+    fn texts(&self) -> (Vec<String>, bool) {
+        let texts = Vec::from_iter(self.0.iter().map(|name| name.to_string()));
+        let is_plain = |text: &String| {
+            let digits = text.strip_prefix('-').unwrap_or(text);
+            text == "0"
+                || (digits.starts_with(|c| c != '0')
+                    && digits.bytes().all(|byte| byte.is_ascii_digit()))
+        };
+        let are_integers = !self.0.are_declared_text() && texts.iter().all(is_plain);
+        (texts, are_integers)
     }
 
     fn find(&self, name: &str) -> Option<usize> {
         self.0.find(name)
+    }
+
+    fn find_all(&self, names: Vec<String>) -> (Vec<Option<usize>>, Option<String>) {
+        self.0.find_all(&names)
     }
 
     fn closest(&self, name: &str) -> Option<usize> {
@@ -109,7 +95,7 @@ impl Reader {
     fn read(
         &self,
         py: Python<'_>,
-        input: Input,
+        input: &Input,
         format: Option<&str>,
         columns: Vec<String>,
         header: Option<bool>,
@@ -118,8 +104,11 @@ impl Reader {
         let format = keyword("format", format, GraphFormat::ALL, GraphFormat::name)?;
         let reader =
             self.0.clone().format(format).columns(columns).header(header).two_mode(two_mode);
+        let input = input.clone();
         interruptibly(py, move |_| {
-            let file = reader.read(input.open()?)?;
+            let mut file = reader.read(input.open()?)?;
+            let zeros = lowstretch::counted(file.counts.zero_weights, "edge has", "edges have");
+            file.warnings.extend((file.counts.zero_weights > 0).then(|| format!("{zeros} the weight 0, which drops an edge; to ignore the weights, pass weight=None")));
             Ok(((&file).into(), NodeNames(file.names), file.warnings))
         })
     }
@@ -136,7 +125,7 @@ impl Reader {
         let weights = weights.as_ref().map_or(Ok(&[][..]), |weights| weights.as_slice())?;
         let edges = ends.enumerate().map(|(k, (u, v))| (u, v, weights.get(k).copied()));
         briefly(py, || {
-            let file = self.0.of_edges(nodes, edges, is_directed)?;
+            let file = self.0.of_edges(nodes, edges, is_directed, as_argument)?;
             Ok(((&file).into(), file.warnings))
         })
     }
@@ -146,8 +135,9 @@ impl Reader {
 #[pyfunction]
 pub fn read_matrix(
     py: Python<'_>,
-    input: Input,
+    input: &Input,
 ) -> Result<Option<(Matrix, NodeNames, Option<String>)>> {
+    let input = input.clone();
     interruptibly(py, move |_| {
         let source = input.open()?;
         if source.content() != Content::Matrix {
@@ -160,36 +150,71 @@ pub fn read_matrix(
 }
 
 /// Nodes, communities, each `(node, community, affinity)` by their places, and the warnings.
-type Memberships = (Vec<String>, Vec<String>, Vec<(usize, usize, f64)>, Vec<String>);
+type Memberships = (NodeNames, NodeNames, Vec<(usize, usize, f64)>, Vec<String>);
 
+/// `options` are the layout, the attribute, the columns, and more spellings of no label.
 #[pyfunction]
 pub fn read_memberships(
     py: Python<'_>,
-    input: Input,
+    input: &Input,
     graph: Option<&NodeNames>,
-    layout: Option<&str>,
-    attribute: Option<&str>,
-    columns: Vec<String>,
-    missing: Vec<String>,
+    options: (Option<String>, Option<String>, Vec<String>, Vec<String>),
+    is_truth: bool,
 ) -> Result<Memberships> {
+    let (layout, attribute, columns, missing) = &options;
     let reader = MembershipReader::default()
-        .layout(keyword("layout", layout, Layout::ALL, Layout::name)?)
+        .layout(keyword("layout", layout.as_deref(), Layout::ALL, Layout::name)?)
         .graph(graph.map(|names| &names.0))
-        .attribute(attribute)
-        .columns(&columns)
-        .no_label(NoLabel::default().spellings(&missing));
+        .attribute(attribute.as_deref())
+        .columns(columns)
+        .truth(is_truth)
+        .no_label(NoLabel::default().spellings(missing));
     briefly(py, || {
-        let file = reader.read(input.open()?)?;
+        let file = reader.read(input.clone().open()?)?;
         let entries = file
             .entries
             .iter()
-            .map(|entry| (entry.node, entry.community, entry.affinity.unwrap_or(1.0)));
-        Ok((texts(&file.nodes), texts(&file.communities), entries.collect(), file.warnings))
+            .map(|own| (own.node, own.community, own.affinity.unwrap_or(1.0)))
+            .collect();
+        Ok((NodeNames(file.nodes), NodeNames(file.communities), entries, file.warnings))
     })
 }
 
-/// For each of the distinct labels of one table, whether it stands for none.
+/// The values of all nodes, row by row, and their width; the nodes that the table names; and the warnings.
 #[pyfunction]
-pub fn stand_for_none(labels: Vec<String>) -> Vec<bool> {
-    NoLabel::default().among(&labels)
+pub fn read_block<'py>(
+    py: Python<'py>,
+    input: &Input,
+    nodes: &NodeNames,
+    is_named: bool,
+) -> Result<(Array<'py, f64>, usize, Vec<usize>, Vec<String>)> {
+    let reader = BlockReader::default().nodes(&nodes.0).expects_names(Some(is_named));
+    let file = briefly(py, || Ok(reader.read(input.clone().open()?)?))?;
+    Ok((
+        PyArray1::from_slice(py, file.block.as_slice()),
+        file.block.columns(),
+        file.named,
+        file.warnings,
+    ))
+}
+
+/// Nodes with their weights, and the warnings.
+type Weighted = (Vec<(usize, f64)>, Vec<String>);
+
+#[pyfunction]
+pub fn read_nodes(
+    py: Python<'_>,
+    input: &Input,
+    nodes: &NodeNames,
+    weighted: bool,
+) -> Result<Weighted> {
+    let file =
+        briefly(py, || Ok(lowstretch_io::read_nodes(input.clone().open()?, &nodes.0, weighted)?))?;
+    Ok((file.nodes, file.warnings))
+}
+
+/// For each of some distinct labels in memory, whether it stands for none. All `negatives` may.
+#[pyfunction]
+pub fn stand_for_none(labels: Vec<String>, negatives: bool) -> Vec<bool> {
+    NoLabel::default().typed().negatives(negatives).among(&labels)
 }

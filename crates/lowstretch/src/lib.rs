@@ -68,4 +68,4 @@ pub use solver::{
 };
 pub use status::Status;
 #[doc(hidden)]
-pub use wording::counted;
+pub use wording::{Message, Spelling, as_flag, counted};

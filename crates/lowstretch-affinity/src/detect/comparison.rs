@@ -2,7 +2,7 @@
 
 use lowstretch::Graph;
 
-use super::message::Message;
+use super::Message;
 use crate::metrics::{self, Scores};
 use crate::{Cover, Result, Seeds};
 

@@ -1,6 +1,6 @@
 //! What `detect` was asked for, and which method that means.
 
-use super::message::Message;
+use super::Message;
 use crate::{Affinity, BlockModel, Cover, Growth, Prior, Reported, Result, Rule};
 
 /// A method that labels every node from seeds.

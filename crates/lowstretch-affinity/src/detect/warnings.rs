@@ -2,7 +2,7 @@
 
 use lowstretch::{Graph, counted};
 
-use super::message::Message;
+use super::Message;
 use super::request::Request;
 use crate::{Basis, Cover, Outsiders, Report, Reported, Result, Seeds};
 

@@ -18,7 +18,7 @@ use crate::terminal::counted;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The affinities: .npy (nodes x communities), .csv, .json, .xlsx or else tab-separated
+    /// The affinities: .npy (nodes x communities), .csv, .json, .jsonl, .xlsx, .parquet, .arrow or else tab-separated
     /// [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -42,6 +42,10 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     };
 
     let problem = arguments.problem.read(context)?;
+    output.check_size(
+        problem.nodes.len() + 1,
+        arguments.top.map_or(problem.communities.len() + 1, |_| 3),
+    )?;
     let affinity = shared(method.apply(context, solver, problem.affinity(), &problem.seeds));
     let report = match (delimiter, arguments.top) {
         (None, _) => save_array(context, affinity, &problem, output),
@@ -84,7 +88,7 @@ fn save_table(
         let communities = problem.communities.iter().map(|name| name.to_string());
         table.header(["node".to_string()].into_iter().chain(communities))?;
         table.rows(problem.nodes.len(), |node, row| {
-            row.text(problem.nodes.get(node));
+            row.name(problem.nodes.get(node));
             dense.of(node).iter().fold(row, |row, &affinity| row.number(affinity)).end();
         })
     })?;
@@ -106,7 +110,7 @@ fn save_top(
         table.header(["node", "community", "affinity"])?;
         table.rows(problem.nodes.len(), |node, row| {
             for (community, affinity) in top.of(node) {
-                row.text(problem.nodes.get(node)).text(problem.communities.get(community));
+                row.name(problem.nodes.get(node)).name(problem.communities.get(community));
                 row.number(affinity).end();
             }
         })

@@ -19,7 +19,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { job, error }: Arguments, context: &Context) -> Result<()> {
     let (solver, output) = (job.solver.solver()?, job.open(context)?);
-    let GraphFile { graph, names, .. } = job.reading.read(context, &job.graph)?;
+    let GraphFile { graph, names, .. } = job.read(context, &output, None)?;
     let progress = context.progress("solving");
     let (stop, seed) = (progress.watch(job.limit(Stop::default())), job.solver.rng_seed.value);
     let found =

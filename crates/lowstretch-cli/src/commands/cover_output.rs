@@ -14,7 +14,7 @@ use crate::picture::{Plot, PlotOptions, Subject};
 
 #[derive(clap::Args)]
 pub struct OutputOptions {
-    /// Rows of node, community and confidence: .csv, .json, .xlsx or else tab-separated. Or a community
+    /// Rows of node, community and confidence: .csv, .json, .jsonl, .xlsx, .parquet, .arrow or else tab-separated. Or a community
     /// on each line: .cmty or .circles. Or .graphml or .gexf [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -25,7 +25,7 @@ pub struct OutputOptions {
     #[arg(long, value_name = "T")]
     pub top: Option<NonZeroUsize>,
     /// Hide every seed once, and write what was then predicted for it and the probability of its own
-    /// community, the most suspect first: .csv, .json, .xlsx or else tab-separated
+    /// community, the most suspect first: .csv, .json, .jsonl, .xlsx, .parquet, .arrow or else tab-separated
     #[arg(long, value_name = "FILE")]
     pub audit: Option<PathBuf>,
     #[command(flatten)]
@@ -56,6 +56,10 @@ impl OutputOptions {
 }
 
 impl Outputs {
+    pub fn check_size(&self, nodes: usize) -> Result<()> {
+        self.output.check_size(nodes + 1, 3)
+    }
+
     pub fn save(self, context: &Context, subject: &Subject, audit: &[Audited]) -> Result<()> {
         let holds_graph = matches!(self.format, OutputFormat::GraphMl | OutputFormat::Gexf);
         let mut looks = Vec::new();
@@ -95,10 +99,10 @@ fn write_likeliest(
     table.rows(nodes.len(), |node, row| {
         let likeliest = found.likeliest(node);
         if likeliest.is_empty() {
-            row.text(nodes.get(node)).text("").number(0.0).end();
+            row.name(nodes.get(node)).text("").number(0.0).end();
         }
         for (id, probability) in likeliest.into_iter().take(top) {
-            row.text(nodes.get(node)).text(communities.get(id as usize)).number(probability).end();
+            row.name(nodes.get(node)).name(communities.get(id as usize)).number(probability).end();
         }
     })
 }
@@ -113,9 +117,9 @@ fn write_audit(
     table.header(["node", "community", "predicted", "probability"])?;
     table.rows(audit.len(), |at, row| {
         let Audited { node, community, predicted, probability, .. } = audit[at];
-        row.text(nodes.get(node)).text(communities.get(community));
+        row.name(nodes.get(node)).name(communities.get(community));
         match predicted.zip(probability) {
-            Some((id, probability)) => row.text(communities.get(id)).number(probability).end(),
+            Some((id, probability)) => row.name(communities.get(id)).number(probability).end(),
             None => row.text("").text("").end(),
         }
     })

@@ -118,6 +118,7 @@ pub fn run(mut arguments: Arguments, context: &Context) -> Result<()> {
     let outputs = arguments.outputs.open(context)?;
 
     let problem = arguments.problem.read(context)?;
+    outputs.check_size(problem.nodes.len())?;
     let (Problem { graph, seeds, nodes, .. }, mut communities) =
         (&problem, problem.communities.clone());
     request.warnings(seeds).iter().for_each(|warning| context.warn(worded(warning)));

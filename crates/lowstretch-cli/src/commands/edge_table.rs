@@ -61,7 +61,7 @@ pub fn save_columns(
         let mut table = TableWriter::new(output, delimiter);
         table.header(["source".to_string(), "target".into()].into_iter().chain(headings))?;
         table.rows(pairs.len(), |k, row| {
-            let ends = row.text(names.get(pairs[k].0)).text(names.get(pairs[k].1));
+            let ends = row.name(names.get(pairs[k].0)).name(names.get(pairs[k].1));
             values[k * columns..][..columns]
                 .iter()
                 .fold(ends, |row, &value| row.number(value))

@@ -29,10 +29,8 @@ pub struct Arguments {
 
 pub fn run(Arguments { job, count, normalised, tol }: Arguments, context: &Context) -> Result<()> {
     let (solver, output) = (job.solver.solver()?, job.open(context)?);
-    let GraphFile { graph, names, .. } = match normalised {
-        true => job.read_for_walks(context, Default::default())?,
-        false => job.reading.read(context, &job.graph)?,
-    };
+    let GraphFile { graph, names, .. } =
+        job.read(context, &output, normalised.then(Default::default))?;
     let progress = context.progress("iterating");
     let (stop, seed) = (progress.watch(job.limit(Stop::residual(tol))), job.solver.rng_seed.value);
     let found =

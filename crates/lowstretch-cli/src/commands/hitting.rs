@@ -28,7 +28,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { job, targets, direction, tol }: Arguments, context: &Context) -> Result<()> {
     let (solver, output) = (job.solver.solver()?, job.open(context)?);
-    let GraphFile { graph, directed, names, .. } = job.read_for_walks(context, direction)?;
+    let GraphFile { graph, directed, names, .. } = job.read(context, &output, Some(direction))?;
     let graph = directed.unwrap_or_else(|| Digraph::from(&graph));
     let targets =
         Vec::from_iter(read_nodes(context, &targets, &names, false)?.iter().map(|own| own.0));

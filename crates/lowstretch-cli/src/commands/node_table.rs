@@ -6,7 +6,7 @@ use lowstretch::{Block, Outcome, Stop};
 use lowstretch_io::{GraphFile, Names, OutputFormat, TableWriter};
 
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, worded};
 use crate::inputs::{Direction, GraphOptions};
 use crate::options::SolverOptions;
 use crate::output::Output;
@@ -15,7 +15,7 @@ use crate::output::Output;
 pub struct Job {
     /// The graph
     pub graph: PathBuf,
-    /// A row for each node: .csv, .json, .xlsx or else tab-separated, or without names .npy or .mtx
+    /// A row for each node: .csv, .json, .jsonl, .xlsx, .parquet, .arrow or else tab-separated, or without names .npy or .mtx
     /// [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -34,11 +34,17 @@ impl Job {
         output.format(OutputFormat::BLOCKS).map(|_| output)
     }
 
-    /// Reads the graph for a job whose answer a loop would change.
-    pub fn read_for_walks(&self, context: &Context, flag: Direction) -> Result<GraphFile> {
-        let file = self.reading.read_as(context, &self.graph, flag)?;
-        file.loops_warning().into_iter().for_each(|warning| context.warn(warning));
-        Ok(file)
+    /// Reads the graph, whose nodes must fit `output`. `walks` is given if a loop would change the answer.
+    pub fn read(
+        &self,
+        context: &Context,
+        output: &Output,
+        walks: Option<Direction>,
+    ) -> Result<GraphFile> {
+        let file = self.reading.read_as(context, &self.graph, walks.unwrap_or_default())?;
+        let dropped = walks.filter(|flag| !flag.directed).map_or(0, |_| file.counts.self_loops);
+        lowstretch_io::loops_warning(dropped).inspect(|warning| context.warn(worded(warning)));
+        output.check_size(file.names.len() + 1, 2).map(|()| file)
     }
 
     pub fn limit(&self, stop: Stop) -> Stop {
@@ -54,7 +60,7 @@ pub fn write(
 ) -> std::io::Result<()> {
     table.header(std::iter::once("node".into()).chain(headings))?;
     table.rows(values.rows(), |i, row| {
-        values.row(i).iter().fold(row.text(names.get(i)), |row, &value| row.number(value)).end()
+        values.row(i).iter().fold(row.name(names.get(i)), |row, &value| row.number(value)).end()
     })
 }
 

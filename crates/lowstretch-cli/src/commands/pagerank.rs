@@ -34,7 +34,7 @@ pub fn run(
     context: &Context,
 ) -> Result<()> {
     let (solver, output) = (job.solver.solver()?, job.open(context)?);
-    let GraphFile { graph, directed, names, .. } = job.read_for_walks(context, direction)?;
+    let GraphFile { graph, directed, names, .. } = job.read(context, &output, Some(direction))?;
     let seeds = seeds.map_or(Ok(Vec::new()), |path| read_nodes(context, &path, &names, true))?;
     let progress = context.progress("solving");
     let stop = progress.watch(job.limit(options::stop(Stop::residual, tol, 1e-8)));

@@ -10,7 +10,7 @@ use lowstretch_io::{Error, GraphFile, Names};
 use super::edge_table;
 use crate::context::Context;
 use crate::failure::{Failure, Result};
-use crate::inputs::{GraphOptions, read_nodes};
+use crate::inputs::{GraphOptions, describe, read_nodes};
 use crate::options::{self, SolverOptions};
 use crate::output::Output;
 use crate::terminal::counted;
@@ -59,6 +59,11 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         .as_ref()
         .map(|path| read_nodes(context, path, &names, false))
         .transpose()?;
+    let listed = pairs.as_ref().map_or(graph.edge_count(), Vec::len);
+    output.check_size(
+        1 + among.as_ref().map_or(listed, |nodes| nodes.len() * (nodes.len() - 1) / 2),
+        3,
+    )?;
     context.report("components", context.compute(|| graph.components().count()));
     context.report("sketched", pairs.is_none() && among.is_none());
 
@@ -116,9 +121,12 @@ impl Arguments {
     fn read_pairs(&self, context: &Context, names: &Names) -> Result<Option<Vec<(usize, usize)>>> {
         if let Some(path) = &self.pairs {
             let file = context.read(path, |source| lowstretch_io::read_pairs(source, names))?;
-            context.note_with(
-                format!("{}: {}", path.display(), counted(file.pairs.len(), "pair", "pairs")),
+            describe(
+                context,
+                path,
+                &counted(file.pairs.len(), "pair", "pairs"),
                 &file.notes,
+                &file.warnings,
             );
             return Ok(Some(file.pairs));
         }

@@ -46,7 +46,8 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     let graph = graph.transpose()?;
     let names = graph.as_ref().map(|file| &file.names);
     let read = |path: &PathBuf| arguments.membership_options.read(context, path, names);
-    let (found, truth) = (read(&arguments.found)?, read(&arguments.truth)?);
+    let found = read(&arguments.found)?;
+    let truth = arguments.membership_options.read_as(context, &arguments.truth, names, true)?;
     let truth = truth.named_after(&found.nodes)?;
     let found = found.named_after(&truth.nodes)?;
     let seeds = arguments.seeds.as_ref().map(read).transpose()?;

@@ -39,7 +39,8 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     let output = context.output(arguments.output.as_deref())?;
     let delimiter = output.delimiter()?;
     let GraphFile { graph, names, .. } = arguments.graph_options.read(context, &arguments.graph)?;
-    let file = arguments.membership_options.read(context, &arguments.truth, Some(&names))?;
+    let file =
+        arguments.membership_options.read_as(context, &arguments.truth, Some(&names), true)?;
 
     let seeds = context.compute(|| -> Result<_> {
         let entries = locate(context, &file, &names, None)?;
@@ -62,7 +63,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         table.rows(seeds.len(), |at, row| {
             let (node, given) = seeds[at];
             for &(community, _) in given {
-                row.text(names.get(node)).text(file.communities.get(community as usize)).end();
+                row.name(names.get(node)).name(file.communities.get(community as usize)).end();
             }
         })
     })

@@ -24,7 +24,7 @@ pub struct Arguments {
     /// name the nodes [default with --fixed: zero]
     #[arg(required_unless_present = "fixed")]
     rhs: Option<PathBuf>,
-    /// The solutions: .mtx, .npy, .csv, .json, .xlsx or else tab-separated [default: standard output]
+    /// The solutions: .mtx, .npy, .csv, .json, .jsonl, .xlsx, .parquet, .arrow or else tab-separated [default: standard output]
     #[arg(short, long, value_name = "X")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -116,6 +116,12 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         .transpose()?;
     let shape = rhs.as_ref().or(fixed.as_ref()).expect("one of the two is required");
     let columns = shape.block.columns();
+    let is_named = usize::from(arguments.names || shape.is_named);
+    output.check_size(matrix.size() + is_named, columns + is_named)?;
+    currents
+        .iter()
+        .zip(graph)
+        .try_for_each(|(output, graph)| output.check_size(graph.edge_count() + 1, columns + 2))?;
     let zeros = Block::zeros(if rhs.is_some() { 0 } else { matrix.size() }, columns);
     let b = rhs.as_ref().map_or(&zeros, |rhs| &rhs.block);
     let start = arguments
@@ -349,11 +355,28 @@ fn show_levels(context: &Context, levels: &[Level]) {
     if levels.is_empty() {
         return terminal::say("this solver has no levels");
     }
-    terminal::say("level       nodes       edges  mean stretch         bytes");
+    let mut table = comfy_table::Table::new();
+    table.load_style(comfy_table::presets::NOTHING).add_row([
+        "level",
+        "nodes",
+        "edges",
+        "mean stretch",
+        "bytes",
+    ]);
     for (depth, Level { nodes, edges, mean_stretch, bytes, .. }) in levels.iter().enumerate() {
         let stretch = mean_stretch.map_or("-".to_string(), |stretch| format!("{stretch:.3}"));
-        terminal::say(format!("{depth:5} {nodes:11} {edges:11} {stretch:>13} {bytes:13}"));
+        table.add_row([
+            depth.to_string(),
+            nodes.to_string(),
+            edges.to_string(),
+            stretch,
+            bytes.to_string(),
+        ]);
     }
+    table
+        .column_iter_mut()
+        .for_each(|column| column.set_cell_alignment(comfy_table::CellAlignment::Right));
+    terminal::say(table.trim_fmt());
 }
 
 /// Several solutions keep the headings of their right-hand sides, if those tell them apart.

@@ -104,7 +104,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
         table.header(["node", "guess"])?;
         table.rows(suggestions.len(), |at, row| {
             let (node, guess) = suggestions[at];
-            row.text(names.get(node)).text(guess.map_or("", |id| &communities[id])).end();
+            row.name(names.get(node)).text(guess.map_or("", |id| &communities[id])).end();
         })
     })?;
     if seeds.is_empty() {

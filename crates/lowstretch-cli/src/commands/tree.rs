@@ -52,6 +52,8 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     let open = if arguments.stretch { edge_table::open_table } else { edge_table::open_graph };
     let output = open(context, arguments.output.as_deref())?;
     let GraphFile { graph, names, .. } = arguments.reading.read(context, &arguments.graph)?;
+    let rows = || graph.node_count() - graph.components().count();
+    output.check_size(1 + if arguments.stretch { graph.edge_count() } else { rows() }, 3)?;
 
     let method = arguments.tree.method()?;
     let progress = context.progress("building the tree");

@@ -14,18 +14,17 @@ pub struct FormatOption {
 
 fn parse(keyword: &str) -> std::result::Result<OutputFormat, &'static str> {
     OutputFormat::named(keyword)
-        .ok_or("give tsv, csv, json, npy, mtx, cmty, circles, graphml or gexf")
+        .ok_or("give tsv, csv, json, jsonl, xlsx, parquet, arrow, npy, mtx, cmty, circles, graphml or gexf")
 }
 
 impl FormatOption {
     /// The format of `output`, which must be a table or one of the `further` formats.
     pub fn of(&self, output: &Output, further: &[OutputFormat]) -> Result<OutputFormat> {
-        if self.output_format.is_none() && output.ends_in("xlsx") {
-            output.is_workbook.get_or_init(|| ());
-            return Ok(OutputFormat::Table(Delimiter::Json));
-        }
         let format = self.output_format.unwrap_or_else(|| OutputFormat::of(output.path()));
         let allowed = [OutputFormat::TABLES, further].concat();
+        if let OutputFormat::Table(delimiter) = format {
+            output.delimiter.get_or_init(|| delimiter);
+        }
         if allowed.contains(&format) {
             return Ok(format);
         }
@@ -53,12 +52,17 @@ impl Output {
         }
     }
 
+    /// Refuses, before it is computed, a table that will have so many rows and columns, or more.
+    pub fn check_size(&self, rows: usize, columns: usize) -> Result<()> {
+        let checked = self.delimiter.get().map_or(Ok(()), |own| own.check_size(rows, columns));
+        Ok(checked.map_err(|error| super::explain(self.path(), &error))?)
+    }
+
     /// The extension of the name, if it is that of a known format which is never written.
     pub fn foreign_extension(&self) -> Option<&'static str> {
-        const FOREIGN: [&str; 24] = [
+        const FOREIGN: [&str; 22] = [
             "gml", "net", "paj", "clu", "sif", "dot", "gv", "graph", "metis", "gmt", "lgl", "tgf",
-            "xgmml", "xls", "ods", "npz", "mat", "parquet", "feather", "zip", "tar", "bz2", "xz",
-            "zst",
+            "xgmml", "xls", "ods", "npz", "mat", "zip", "tar", "bz2", "xz", "zst",
         ];
         let inner = lowstretch_io::extension(self.path());
         FOREIGN.into_iter().find(|extension| self.ends_in(extension) || inner == *extension)

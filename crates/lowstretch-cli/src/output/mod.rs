@@ -2,8 +2,6 @@
 
 mod draft;
 mod format;
-#[cfg(target_os = "linux")]
-mod unnamed;
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
@@ -12,6 +10,7 @@ use std::sync::OnceLock;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
+use lowstretch_io::Delimiter;
 use same_file::Handle;
 
 use self::draft::Draft;
@@ -29,8 +28,8 @@ pub struct Output {
     /// Opened by the first write, so that a kill during the computation leaves nothing behind.
     writer: Option<BufWriter<Encoder>>,
     draft: Option<Draft>,
-    /// Set once the output is known to be a workbook, whose table is written to it as JSON.
-    is_workbook: OnceLock<()>,
+    /// Set once the output is known to be a table.
+    delimiter: OnceLock<Delimiter>,
 }
 
 enum Destination {
@@ -45,7 +44,6 @@ enum Destination {
 enum Encoder {
     Plain(Box<dyn Write + Send + Sync>),
     Gzip(Box<GzEncoder<Box<dyn Write + Send + Sync>>>),
-    Workbook(Vec<u8>, Box<dyn Write + Send + Sync>),
 }
 
 impl Output {
@@ -53,7 +51,7 @@ impl Output {
     pub fn new(path: Option<&Path>) -> io::Result<Self> {
         let path = path.unwrap_or(Path::new("-")).to_path_buf();
         let destination = Destination::of(&path).map_err(|error| explain(&path, &error))?;
-        Ok(Self { path, destination, writer: None, draft: None, is_workbook: OnceLock::new() })
+        Ok(Self { path, destination, writer: None, draft: None, delimiter: OnceLock::new() })
     }
 
     /// The path as given, whose extension picks the format. It is `-` for standard output.
@@ -74,7 +72,6 @@ impl Output {
             match writer.get_mut() {
                 Encoder::Plain(_) => {}
                 Encoder::Gzip(encoder) => encoder.try_finish()?,
-                Encoder::Workbook(table, sink) => lowstretch_io::write_workbook(sink, table)?,
             }
             self.writer = None;
             self.draft.take().map_or(Ok(()), Draft::publish)
@@ -104,9 +101,7 @@ impl Output {
                 Box::new(file)
             }
         };
-        Ok(if self.is_workbook.get().is_some() {
-            Encoder::Workbook(Vec::new(), sink)
-        } else if self.ends_in("gz") {
+        Ok(if self.ends_in("gz") {
             Encoder::Gzip(Box::new(GzEncoder::new(sink, Compression::fast())))
         } else {
             Encoder::Plain(sink)
@@ -218,7 +213,6 @@ impl Write for Encoder {
         match self {
             Self::Plain(sink) => sink.write(bytes),
             Self::Gzip(sink) => sink.write(bytes),
-            Self::Workbook(table, _) => table.write(bytes),
         }
     }
 
@@ -226,7 +220,6 @@ impl Write for Encoder {
         match self {
             Self::Plain(sink) => sink.flush(),
             Self::Gzip(sink) => sink.flush(),
-            Self::Workbook(..) => Ok(()),
         }
     }
 }

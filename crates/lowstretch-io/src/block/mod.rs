@@ -1,18 +1,16 @@
 //! Dense columns: right-hand sides and solutions.
 
 mod columns;
-pub(crate) mod npy;
 
 use std::io::{self, Write};
 
 use lowstretch::Block;
-pub(crate) use npy::NPY_MAGIC;
-pub use npy::{NpyWriter, write_npy_vector};
 
 use crate::limits::{MAX_UNLISTED, MAX_UNMENTIONED};
-use crate::market::{Header, has_banner};
+use crate::market::{Header, is_matrix};
 use crate::notes::Notes;
-use crate::{Delimiter, Names, OutputFormat, Result, Source, TableWriter};
+use crate::source::{Body, npy};
+use crate::{Delimiter, Error, Names, NpyWriter, OutputFormat, Result, Source, TableWriter};
 
 /// Dense columns as a file gives them. All values are finite.
 #[derive(Debug)]
@@ -70,31 +68,42 @@ impl<'a> BlockReader<'a> {
     }
 
     /// Reads a file.
-    pub fn read(&self, source: Source) -> Result<BlockFile> {
-        if let Some(bytes) = source.npy() {
-            let (block, is_vector) = npy::read(source.name(), bytes)?;
-            return Ok(BlockFile { is_vector, ..BlockFile::new(block, source.notes()) });
+    pub fn read(&self, mut source: Source) -> Result<BlockFile> {
+        if let Body::Npy(bytes) = &mut source.body {
+            let array = npy::Array::new(&source.name, bytes)?;
+            let block = read_npy(&source.name, &array)?;
+            return Ok(BlockFile {
+                is_vector: array.is_vector,
+                ..BlockFile::new(block, source.notes)
+            });
         }
         let source = source.table_for(&["rhs", "current"])?;
-        match has_banner(&source) {
-            true => Ok(BlockFile::new(read_market(&source)?, source.notes())),
+        match is_matrix(&source) {
+            true => Ok(BlockFile::new(read_market(&source)?, source.notes)),
             false => columns::read(self, &source),
         }
     }
 }
 
 impl BlockFile {
-    fn new(block: Block, Notes { all: notes, warnings }: Notes) -> Self {
-        Self {
-            block,
-            is_vector: false,
-            is_named: false,
-            named: Vec::new(),
-            headings: Vec::new(),
-            notes,
-            warnings,
-        }
+    fn new(block: Block, Notes { all: notes, warnings, .. }: Notes) -> Self {
+        let (named, headings) = Default::default();
+        Self { block, is_vector: false, is_named: false, named, headings, notes, warnings }
     }
+}
+
+fn read_npy(file: &str, array: &npy::Array) -> Result<Block> {
+    let ([rows, columns], values) = (array.shape, array.values::<f64>()?);
+    let cause = match values.iter().position(|value| !value.is_finite()) {
+        Some(k) => format!("element [{}, {}] is {}", k / columns, k % columns, values[k]),
+        None if values.is_empty() => "the array has the shape of no values".into(),
+        None => {
+            let mut block = Block::zeros(rows, columns);
+            block.as_mut_slice().copy_from_slice(&values);
+            return Ok(block);
+        }
+    };
+    Err(Error::new(file, cause).advise("give finite values, in one row for each node"))
 }
 
 fn read_market(source: &Source) -> Result<Block> {
@@ -103,10 +112,7 @@ fn read_market(source: &Source) -> Result<Block> {
     let unlisted = rows.saturating_mul(*columns).saturating_sub(2 * header.stored);
     if unlisted > MAX_UNLISTED.min(MAX_UNMENTIONED.saturating_mul(header.stored + 1)) {
         let cause = format!("{rows} x {columns} values, nearly all zero, are too many to hold");
-        return Err(header
-            .size_line
-            .error(cause)
-            .remedy("give fewer columns at a time, or a .npy file"));
+        return Err(header.size_line.fault(cause, "give fewer columns at a time, or a .npy file"));
     }
     let mut block = Block::zeros(*rows, *columns);
     // Adding to zero would lose the sign of a negative zero.
@@ -121,7 +127,7 @@ fn read_market(source: &Source) -> Result<Block> {
         }
     }
     if !header.is_array && !block.as_slice().iter().all(|value| value.is_finite()) {
-        return Err(source.error("repeated entries sum to infinity").remedy("scale them down"));
+        return Err(source.fault("repeated entries sum to infinity", "scale them down"));
     }
     Ok(block)
 }

@@ -2,7 +2,8 @@
 
 use super::edges::{EdgeCollector, Listing};
 use crate::notes::Notes;
-use crate::text::{Record, Records, Separator};
+use crate::table::Record;
+use crate::text::Separator;
 use crate::{Result, Source};
 
 pub(super) fn read(
@@ -10,7 +11,7 @@ pub(super) fn read(
     mut edges: EdgeCollector,
     notes: &mut Notes,
 ) -> Result<Listing> {
-    let mut records = Records::ragged(source.lines(), notes);
+    let mut records = source.records(notes);
     // In `u: v, w` the first field holds two names. On some lines only, a colon is part of a name.
     let sample = records.sample();
     let headed = sample.iter().all(has_colon);
@@ -21,23 +22,25 @@ pub(super) fn read(
     for record in records {
         let record = record?;
         if record.field(1).starts_with('{') && record.line.text.ends_with('}') {
-            let error = record.line.error("a multiline adjacency list from NetworkX is not read");
-            return Err(error.remedy("save the graph with write_edgelist or write_adjlist"));
+            return Err(record.line.fault(
+                "a multiline adjacency list from NetworkX is not read",
+                "save the graph with write_edgelist or write_adjlist",
+            ));
         }
-        let first = record.required(0, "node")?;
+        let first: &str = record.required(0, "node")?;
         let (node, neighbour) = match first.split_once(": ").filter(|_| headed) {
             Some((node, neighbour)) => (node.trim_end(), neighbour.trim()),
             None => (first.strip_suffix(':').map_or(first, str::trim_end), ""),
         };
         if node.is_empty() {
-            return Err(record.line.error("no node stands before the colon").remedy("add it"));
+            return Err(record.line.fault("no node stands before the colon", "add it"));
         }
         record.line.check_name(node)?;
         edges.names.number(node);
         if !neighbour.is_empty() {
             edges.add(&record.line, node, neighbour, None)?;
         }
-        for column in 1 + usize::from(record.field(1) == ":")..record.fields.len() {
+        for column in 1 + usize::from(&**record.field(1) == ":")..record.fields.len() {
             edges.add(&record.line, node, record.required(column, "node")?, None)?;
         }
     }
@@ -45,7 +48,7 @@ pub(super) fn read(
 }
 
 fn has_colon(record: &Record) -> bool {
-    record.field(0).contains(": ") || record.field(0).ends_with(':') || record.field(1) == ":"
+    record.field(0).contains(": ") || record.field(0).ends_with(':') || &**record.field(1) == ":"
 }
 
 fn has_comma(record: &Record) -> bool {

@@ -7,18 +7,16 @@ use crate::text::{Line, quote};
 pub(super) fn weight(line: &Line, dictionary: &str) -> Result<Option<f64>> {
     let inside = dictionary.strip_prefix('{').and_then(|text| text.strip_suffix('}'));
     let inside = inside.ok_or_else(|| {
-        let error = line.error(format!("the attributes {} are not closed", quote(dictionary)));
-        error.remedy("see that the file is whole")
+        line.fault(
+            format!("the attributes {} are not closed", quote(dictionary)),
+            "see that the file is whole",
+        )
     })?;
     let value = items(inside).find_map(|item| {
         let (key, value) = item.split_once(':')?;
         key.trim_matches([' ', '\'', '"']).eq_ignore_ascii_case("weight").then_some(value)
     });
-    let number = |value: &str| {
-        let call = value.strip_prefix(" np.").and_then(|call| call.split_once('('));
-        line.real(call.map_or(value, |(_, argument)| argument).trim_matches([' ', ')', '\'', '"']))
-    };
-    value.map(number).transpose()
+    value.map(|value| line.real(value.trim_matches([' ', '\'', '"']))).transpose()
 }
 
 /// Splits at the commas that are neither in a string nor in brackets.

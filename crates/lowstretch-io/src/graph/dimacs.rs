@@ -26,7 +26,7 @@ pub(super) fn read(
     notes: &mut Notes,
 ) -> Result<Listing> {
     let (top, nodes, promised) = problem(source).ok_or_else(|| {
-        source.error("there is no problem line").remedy("begin with `p edge NODES EDGES`")
+        source.fault("there is no problem line", "begin with `p edge NODES EDGES`")
     })?;
     if top.words()[1].eq_ignore_ascii_case("sp") {
         reader.warn_of_lengths("length", notes);
@@ -36,9 +36,10 @@ pub(super) fn read(
         match line.words()[..] {
             ["a" | "e" | "A" | "E", u, v, ref weight @ ..] => {
                 if weight.len() > 1 && edges.takes_weights() {
-                    let error =
-                        line.error("this arc has several values, such as bounds and a cost");
-                    return Err(error.remedy("keep one as its weight, or pass --unweighted"));
+                    return Err(line.fault(
+                        "this arc has several values, such as bounds and a cost",
+                        "keep one as its weight, or pass {unweighted=}",
+                    ));
                 }
                 let weight = weight.first().map(|weight| line.real(weight)).transpose()?;
                 edges.add_numbered(&line, line.index(u, nodes)?, line.index(v, nodes)?, weight)?;
@@ -50,8 +51,10 @@ pub(super) fn read(
             // Sources, sinks, weights and coordinates of nodes, and the parameters of a generator.
             ["n" | "v" | "d" | "x" | "N" | "V" | "D" | "X", ..] => {}
             _ => {
-                let error = line.error(format!("{} is not a DIMACS edge", quote(line.text)));
-                return Err(error.remedy("write `e U V` or `a U V WEIGHT`"));
+                return Err(line.fault(
+                    format!("{} is not a DIMACS edge", quote(line.text)),
+                    "write `e U V` or `a U V WEIGHT`",
+                ));
             }
         }
     }

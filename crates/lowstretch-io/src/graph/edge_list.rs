@@ -2,11 +2,12 @@
 
 use lowstretch::counted;
 
-use super::edge_columns::{Columns, Heading, SOURCES, TARGETS};
+use super::edge_columns::Columns;
 use super::edges::{COLUMN, Direction, EdgeCollector, Edges, Listing, ROW};
 use super::{GraphReader, dictionary};
 use crate::notes::Notes;
-use crate::text::{Line, Record, Records, is_heading, is_number, quote, scan};
+use crate::table::{Purpose, Record, Records, SOURCES, Sample, Table};
+use crate::text::{Line, Separator, is_heading, is_number, scan};
 use crate::{Names, Result, Source};
 
 pub(super) fn read(
@@ -15,54 +16,56 @@ pub(super) fn read(
     mut edges: EdgeCollector,
     notes: &mut Notes,
 ) -> Result<Listing> {
+    let asked = Vec::from_iter(reader.columns.iter().chain(&reader.weight).map(String::as_str));
     let konect = konect_kind(source);
-    let mut records = Records::new(source.lines(), notes);
-    if reader.header != Some(false) {
-        records.skip_to_header([SOURCES, TARGETS], notes);
+    let purpose = Purpose { asked: asked.clone(), header: reader.header, ..Purpose::PAIRS };
+    let mut table = Table::of(source.records(notes), purpose, notes)?;
+    let Some(first) = table.records.clone().next().transpose()? else { return Ok(edges.finish()) };
+    // A comment is the header where the rows could not be read without it.
+    let is_unreadable = first.width() > 4 || (first.width() > 2 && first.real(2).is_err());
+    if is_unreadable
+        && !first.line.text.ends_with('}')
+        && asked.is_empty()
+        && !reader.unweighted
+        && reader.header.is_none()
+    {
+        table.take_comment(notes);
     }
-    let header = Heading::take(reader, &mut records, notes)?;
-    let Some(first) = records.clone().next().transpose()? else {
-        return Ok(edges.finish());
-    };
-    let sample = records.sample();
-    let mut columns = match &header {
-        _ if !reader.columns.is_empty() => {
-            Columns::chosen(reader, header.as_ref().map(|h| &h.0), &first, notes)?
-        }
-        Some((header, heading)) => Columns::under(reader, header, *heading, &sample, notes)?,
+    let (header, records) = (table.header.as_ref(), &table.records);
+    let mut columns = match header
+        .filter(|top| !(top.is_numbered() && top.field(0).is_number() && asked.is_empty()))
+    {
+        _ if !reader.columns.is_empty() => Columns::chosen(reader, &table, notes)?,
+        Some(header) => Columns::under(reader, &table, header, notes)?,
         None => {
             // KONECT and Network Repository put a time after the weight.
             let timed = konect.is_some() || source.extension() == "edges";
             let most = if reader.unweighted { usize::MAX } else { 3 + usize::from(timed) };
-            let columns = Columns::by_position(&sample, &first, most, notes);
+            let columns = Columns::by_position(&table.sample, most, notes);
             columns.check_width(&first).map(|()| columns)?
         }
     };
-    if reader.unweighted {
-        columns.weight = None;
-    }
+    columns.weight = columns.weight.filter(|_| !reader.unweighted);
     // Only under a header can a row of a table of integers be mistaken for a comment.
     let has_hashtags = header.is_some() && records.check_comments(notes)?;
     // Gephi says of each edge whether it is directed.
-    let kind = header.as_ref().and_then(|(header, _)| header.column_titled(&["type"]));
+    let kind = header.and_then(|header| header.column_titled(&["type"]));
     let kind = kind.filter(|&column| called(first.field(column)) != Direction::Unstated);
-    let mut listing = match (!has_hashtags && kind.is_none())
-        .then(|| columns.scan(&records, first.fields.len()))
-        .flatten()
-    {
-        Some(listing) => listing,
-        None => {
-            if header.is_none() {
-                records.check_comments(notes)?;
-            }
-            for record in records.clone() {
-                let record = record?;
-                edges.hint_direction(kind.map_or(Direction::Unstated, |k| called(record.field(k))));
-                columns.add(&record, &mut edges)?;
-            }
-            edges.finish()
+    let fast = (!has_hashtags && kind.is_none()).then(|| columns.at_once(records, first.width()));
+    let mut listing = if let Some(listing) = fast.flatten() {
+        listing
+    } else {
+        if header.is_none() {
+            records.check_comments(notes)?;
         }
+        for record in records.clone() {
+            let record = record?;
+            edges.hint_direction(kind.map_or(Direction::Unstated, |k| called(record.field(k))));
+            columns.add(&record, &mut edges)?;
+        }
+        edges.finish()
     };
+    listing.names = listing.names.declared(columns.ends.iter().any(|&k| records.is_text(k)));
     if let Some(promised) = promised_edges(source).filter(|&promised| promised > listing.records())
     {
         let found = listing.records();
@@ -72,13 +75,14 @@ pub(super) fn read(
             counted(found, "follows", "follow")
         ));
     }
-    if header.is_none()
-        && reader.header.is_none()
-        && konect.is_none()
-        && may_be_header(&sample, &listing)
+    let is_stated =
+        reader.header.is_some() || records.frame.is_some_and(|(frame, _)| frame.headings.is_some());
+    if header.is_none() && !is_stated && konect.is_none() && may_be_header(&table.sample, &listing)
     {
-        let (number, text) = (first.line.number, quote(first.line.text));
-        notes.push(format!("line {number}, {text}, is taken as an edge (see --edge-header)"));
+        // Programs that write a delimited table mostly give it a header.
+        let is_doubtful = ![Separator::Blanks, Separator::Byte(b'\t')].contains(&records.separator);
+        let guess = format!("line {}, {}, is taken as an edge", first.line.number, first.shown());
+        notes.remark(is_doubtful, guess, "if it is a header, pass {edge-header=yes}");
     }
     if reader.two_mode || (konect == Some("bip") && reader.format.is_none()) {
         notes.push(format!(
@@ -129,15 +133,21 @@ fn promised_edges(source: &Source) -> Option<usize> {
     comments.find_map(count)
 }
 
-/// Whether the first edge could be the counts of nodes and edges, or two words that never recur.
+/// Whether the first edge could be the counts of nodes and edges, pandas' numbers above weights of another kind, or
+/// two words that never recur.
 fn may_be_header(sample: &[Record], listing: &Listing) -> bool {
     let Some((first, rest @ [_, _, ..])) = sample.split_first() else { return false };
-    let recurs = |name| rest.iter().any(|record| record.fields.contains(name));
+    let is_apart = [0, 1].iter().all(|&k| {
+        !rest.distinct(k).iter().any(|name| [0, 1].iter().any(|&own| **first.field(own) == **name))
+    });
     match [0, 1].map(|column| first.field(column).parse::<usize>()) {
+        _ if first.is_numbered() && rest.len() > 2 => {
+            is_apart || rest.iter().all(|row| row.field(2).contains('.')) && first.width() > 2
+        }
         [Ok(nodes), Ok(edges)] => {
             edges == listing.edges.len() - 1 && nodes >= listing.names.len().saturating_sub(2)
         }
-        _ => !first.fields.iter().any(|name| is_number(name) || recurs(name)),
+        _ => first.is_wordy() && is_apart,
     }
 }
 
@@ -147,17 +157,32 @@ fn konect_kind(source: &Source) -> Option<&str> {
     ["sym", "asym", "bip"].contains(&kind).then_some(kind)
 }
 
-/// Whether an edge between two of these names could pass for a header, or for another format.
-pub(super) fn could_head(names: &Names) -> bool {
+/// Whether the first of these edges could pass for a header, or for another format.
+pub(super) fn could_head(names: &Names, edges: impl Iterator<Item = (usize, usize, f64)>) -> bool {
     const MARKUP: [char; 6] = ['[', '{', '<', '>', '=', ':'];
+    let rows = edges.take(1000).map(|(u, v, _)| [u, v].map(|node| names.get(node).to_string()));
+    let (source, mut notes) = (Source::from_rows("", rows), Notes::new(None));
     names.texts().any(|name| is_heading(name, SOURCES) || name.contains(MARKUP))
         || (names.texts().any(is_number) && !names.texts().all(is_number))
+        || Table::of(source.records(&mut notes), Purpose::PAIRS, &mut notes)
+            .is_ok_and(|table| table.header.is_some())
 }
 
 impl Columns {
-    /// The fast path, for integer ids in the first two of `fields` columns.
-    fn scan(&self, records: &Records, fields: usize) -> Option<Listing> {
+    /// The fast paths: for typed columns, and for integer ids in the first two of `fields` columns of text.
+    fn at_once(&self, records: &Records, fields: usize) -> Option<Listing> {
         let (text, separator) = (records.lines.rest(), records.separator);
+        if records.frame.is_some() {
+            let batches = records.batches().filter(|all| all[0].len() <= self.width)?;
+            return match self.weight {
+                None => self
+                    .gather(&batches)
+                    .map(|(names, chunks)| Listing::new(names, Edges::Plain(chunks))),
+                _ => self
+                    .gather(&batches)
+                    .map(|(names, chunks)| Listing::new(names, Edges::Weighted(chunks))),
+            };
+        }
         match (self.ends, self.weight, fields) {
             ([0, 1], None, 2) => {
                 let mut chunks = scan::entries(text, separator, Some)?;
@@ -175,36 +200,29 @@ impl Columns {
     }
 
     fn check_width(&self, record: &Record) -> Result<()> {
-        let (found, width) = (record.fields.len(), self.width);
-        if found <= width {
+        if record.width() <= self.width {
             return Ok(());
         }
-        let cause = format!(
-            "{} has {}, where an edge has {width}",
-            quote(record.line.text),
-            counted(found, "field", "fields")
-        );
-        Err(record.line.error(cause).remedy(
+        let found = counted(record.width(), "field", "fields");
+        Err(record.line.fault(
+            format!("{} has {found}, where an edge has {}", record.shown(), self.width),
             "give a weight on every line or none, and quote names with spaces; or pass \
-             --edge-columns to pick columns, or --graph-format adjacency for lists of neighbours",
+             {edge-columns} to pick columns, or {graph-format=adjacency} for lists of neighbours",
         ))
     }
 
     fn add(&self, record: &Record, edges: &mut EdgeCollector) -> Result<()> {
+        const ADVICE: &str = "write weights like 3, 0.25 or 1e-6; if this column holds none, pass \
+                              {unweighted=} or {edge-columns}; if this line is a header, {edge-header=yes}";
         self.check_width(record)?;
-        let (u, v) =
-            (record.required(self.ends[0], "node")?, record.required(self.ends[1], "node")?);
+        let [u, v] = self.ends.map(|column| record.required(column, "node"));
+        let (u, v) = (u?, v?);
         let weight = match self.weight {
             None => None,
-            Some(column) if record.required(column, "weight")?.starts_with('{') => {
-                dictionary::weight(&record.line, record.field(column))?
+            Some(k) if record.required(k, "weight")?.starts_with('{') => {
+                dictionary::weight(&record.line, record.field(k))?
             }
-            Some(column) => Some(record.real(column).map_err(|error| {
-                error.remedy(
-                    "write weights like 3, 0.25 or 1e-6; if this column holds none, pass \
-                     --unweighted or --edge-columns; if this line is a header, --edge-header yes",
-                )
-            })?),
+            Some(k) => Some(record.real(k).map_err(|error| error.advise(ADVICE))?),
         };
         edges.add(&record.line, u, v, weight)
     }

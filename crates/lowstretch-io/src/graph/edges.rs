@@ -107,12 +107,12 @@ pub(super) fn check_weight(
     weight: f64,
 ) -> Result<()> {
     if !weight.is_finite() {
-        let error = line.error(format!("edge {u}-{v} has the weight {weight}"));
-        Err(error.remedy("weights must be finite"))
+        Err(line.fault(format!("edge {u}-{v} has the weight {weight}"), "weights must be finite"))
     } else if weight < 0.0 {
-        Err(line.error(format!("edge {u}-{v} has the negative weight {weight}")).remedy(
+        Err(line.fault(
+            format!("edge {u}-{v} has the negative weight {weight}"),
             "if this is a Laplacian or another SDD matrix, give it to `solve` as a matrix, \
-             without --laplacian; to ignore the weights, pass --unweighted",
+             without {laplacian=}; to ignore the weights, pass {unweighted=}",
         ))
     } else {
         Ok(())

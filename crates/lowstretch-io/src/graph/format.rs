@@ -2,9 +2,11 @@
 
 use std::fmt;
 
-use super::{lists, pajek, table};
+use super::{lists, pajek};
 use crate::Source;
-use crate::market::has_banner;
+use crate::market::is_matrix;
+use crate::notes::Notes;
+use crate::table::Sample;
 use crate::text::Line;
 
 /// A file format for graphs.
@@ -84,12 +86,12 @@ impl GraphFormat {
         }
     }
 
-    pub(crate) fn guess(source: &Source, notes: &mut Vec<String>) -> Self {
+    pub(crate) fn guess(source: &Source, notes: &mut Notes) -> Self {
         let first = source.lines().next_data().map(|line| line.words()).unwrap_or_default();
-        if has_banner(source) {
+        if is_matrix(source) {
             let banner = source.first_line().map(|line| line.text.to_ascii_lowercase());
             if first.len() == 2 && banner.is_some_and(|banner| banner.contains("pattern")) {
-                notes.push("no size line follows the Matrix Market banner".into());
+                notes.push("no size line follows the Matrix Market banner");
                 return Self::EdgeList;
             }
             return Self::MatrixMarket;
@@ -117,6 +119,8 @@ impl GraphFormat {
             "sif" => Self::Sif,
             "lgl" => Self::Lgl,
             "tgf" => Self::Tgf,
+            // igraph gives that name to a matrix, which has no diagonal, or repeats the first value of a row.
+            "adj" if source.is_dense_matrix(None) && repeats_first(source) => Self::Table,
             "adj" => Self::AdjacencyList,
             _ if source.name_hints("adjlist") || source.name_hints("adj_list") => {
                 Self::AdjacencyList
@@ -131,11 +135,17 @@ impl GraphFormat {
         let tests: [(Test, _); 4] = [
             (lists::is_lgl, Self::Lgl),
             (lists::is_tgf, Self::Tgf),
-            (table::is_table, Self::Table),
+            (|source| source.is_dense_matrix(None), Self::Table),
             (lists::is_sif, Self::Sif),
         ];
         tests.into_iter().find(|(test, _)| test(source)).map_or(Self::EdgeList, |found| found.1)
     }
+}
+
+fn repeats_first(source: &Source) -> bool {
+    let rows = source.records(&mut Notes::new(None)).sample();
+    rows.distinct(0).len() < rows.len()
+        || (0..rows.len()).all(|k| rows[k].real(k).is_ok_and(|own| own == 0.0))
 }
 
 /// Whether `graph [` comes early on. Only a few lines, such as `Creator`, may precede it.

@@ -3,33 +3,23 @@
 use std::collections::{HashMap, HashSet};
 
 use super::edges::{Direction, EdgeCollector, Listing};
-use crate::text::{
-    Line, Lines, Record, Records, Separator, is_heading, is_integer, is_number, quote,
-};
+use crate::notes::Notes;
+use crate::table::{Record, Records};
+use crate::text::{Line, Lines, Separator, is_heading, is_integer, is_number, quote};
 use crate::{Result, Source};
 
 /// The lines on which a guess rests.
 const SAMPLE: usize = 1000;
 
 /// The kinds of interaction that Cytoscape's manual names, and some common ones.
+#[rustfmt::skip]
 const INTERACTIONS: &[&str] = &[
-    "pp",
-    "pd",
-    "pr",
-    "rc",
-    "cr",
-    "gl",
-    "pm",
-    "mp",
-    "interacts",
-    "interactswith",
-    "activates",
-    "inhibits",
+    "pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interactswith", "activates", "inhibits",
 ];
 
 /// Tabs separate the fields if there are any, so that names may hold spaces.
 fn sif_records(source: &Source) -> Records<'_> {
-    let mut records = Records::ragged(source.lines(), &mut Vec::new());
+    let mut records = source.records(&mut Notes::new(None));
     let tabs = source.lines().rest().contains('\t');
     records.separator = if tabs { Separator::Byte(b'\t') } else { Separator::Blanks };
     records
@@ -38,9 +28,9 @@ fn sif_records(source: &Source) -> Records<'_> {
 /// Whether each line is a node, a kind of interaction and its targets. The kinds are known ones, or
 /// else repeated words before targets that cannot be weights.
 pub(super) fn is_sif(source: &Source) -> bool {
-    let sample = Records::ragged(source.lines(), &mut Vec::new()).sample();
+    let sample = source.records(&mut Notes::new(None)).sample();
     let edges = Vec::from_iter(sample.iter().filter(|record| record.fields.len() > 1));
-    let kinds: HashSet<_> = edges.iter().map(|record| record.field(1)).collect();
+    let kinds: HashSet<_> = edges.iter().map(|record| &**record.field(1)).collect();
     let is_kind = |name: &str| kinds.contains(name);
     let fits = |record: &&Record| {
         record.fields.len() > 2
@@ -50,6 +40,10 @@ pub(super) fn is_sif(source: &Source) -> bool {
     };
     let named = |record: &&Record| record.real(2).is_err() && !record.field(2).starts_with('{');
     !edges.is_empty()
+        && source
+            .records(&mut Notes::new(None))
+            .frame
+            .is_none_or(|(frame, _)| frame.headings.is_none())
         && edges.iter().all(fits)
         && !edges[0].line.is_from_csv()
         && (kinds.iter().all(|kind| is_heading(kind, INTERACTIONS))
@@ -58,8 +52,8 @@ pub(super) fn is_sif(source: &Source) -> bool {
 
 /// Whether some target is a source too, as a third column of labels would not be.
 fn targets_recur(edges: &[&Record]) -> bool {
-    let sources: HashSet<_> = edges.iter().map(|record| record.field(0)).collect();
-    edges.iter().any(|record| sources.contains(record.field(2)))
+    let sources: HashSet<_> = edges.iter().map(|record| &**record.field(0)).collect();
+    edges.iter().any(|record| sources.contains(&**record.field(2)))
 }
 
 pub(super) fn read_sif(source: &Source, mut edges: EdgeCollector) -> Result<Listing> {
@@ -118,8 +112,10 @@ pub(super) fn read_lgl(source: &Source, mut edges: EdgeCollector) -> Result<List
                 edges.add(&line, node, neighbour, weight)?;
             }
             _ => {
-                let error = line.error(format!("{} is no line of LGL", quote(line.text)));
-                return Err(error.remedy("write `# node`, and under it `neighbour [weight]`"));
+                return Err(line.fault(
+                    format!("{} is no line of LGL", quote(line.text)),
+                    "write `# node`, and under it `neighbour [weight]`",
+                ));
             }
         }
     }
@@ -151,7 +147,7 @@ pub(super) fn is_tgf(source: &Source) -> bool {
 pub(super) fn read_tgf(
     source: &Source,
     mut edges: EdgeCollector,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Listing> {
     let mut lines = source.lines();
     let nodes = Vec::from_iter(tgf_nodes(&mut lines));
@@ -165,8 +161,10 @@ pub(super) fn read_tgf(
         line.check_name(name)?;
         edges.names.number(name);
         if names.insert(id, name).is_some() {
-            let error = line.error(format!("the id {} is declared twice", quote(id)));
-            return Err(error.remedy("give each node an id of its own"));
+            return Err(line.fault(
+                format!("the id {} is declared twice", quote(id)),
+                "give each node an id of its own",
+            ));
         }
     }
     for line in lines.filter(Line::is_data) {

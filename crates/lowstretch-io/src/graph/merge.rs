@@ -93,7 +93,8 @@ pub(super) struct Rules {
 /// The graph, with its directions if those are kept, and what became of the listed edges.
 pub(super) type Merged = (Graph, Option<Digraph>, EdgeCounts);
 
-const FOLLOW: &str = "affinity, detect, pagerank and hitting follow direction with --directed";
+const FOLLOW: &str =
+    "affinities, communities, PageRank and hitting times follow direction with {directed=}";
 
 impl Rules {
     /// A length of zero gives the error of an infinite weight on its edge.
@@ -147,14 +148,11 @@ impl Rules {
         counts.merged = listed - counts.self_loops - counts.zero_weights - graph.edge_count();
         let is_open = direction == Direction::Unstated && self.parallel.is_none();
         if loses_direction {
-            notes.warn(format!("the graph is directed, but is taken as undirected; {FOLLOW}"));
+            notes.doubt("the graph is directed, but is taken as undirected", FOLLOW);
         } else if is_open && is_uneven.into_inner() {
-            notes.warn(format!(
-                "some edges weigh differently in their two directions, and the larger weight counts; \
-                 {FOLLOW}"
-            ));
+            notes.doubt("some edges weigh differently in their two directions, and the larger weight counts", FOLLOW);
         } else if is_open && (1..graph.edge_count()).contains(&counts.merged) {
-            notes.push(format!("repeats in opposite directions are one edge; {FOLLOW}"));
+            notes.remark(false, "repeats in opposite directions are one edge", FOLLOW);
         }
         Ok((graph, None, counts))
     }

@@ -6,7 +6,7 @@ use super::edges::{EdgeCollector, Listing};
 use crate::text::{Line, quote};
 use crate::{Result, Source};
 
-const REMEDY: &str = "see that the file is whole; if it is not METIS, pass --graph-format";
+const REMEDY: &str = "see that the file is whole; if it is not METIS, pass {graph-format}";
 
 pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing> {
     let mut lines = source.lines();
@@ -23,11 +23,11 @@ pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing>
                 "the header promises {}, but more follow",
                 counted(header.nodes, "node", "nodes")
             );
-            return Err(line.error(cause).remedy(REMEDY));
+            return Err(line.fault(cause, REMEDY));
         }
         for edge in words.get(header.node_fields..).unwrap_or_default().chunks(header.edge_fields) {
             if edge.len() < header.edge_fields {
-                return Err(line.error("the last neighbour has no weight").remedy(REMEDY));
+                return Err(line.fault("the last neighbour has no weight", REMEDY));
             }
             let weight = edge.get(1).map(|weight| line.real(weight)).transpose()?;
             let neighbour = line.index(edge[0], header.nodes)?;
@@ -40,18 +40,18 @@ pub(super) fn read(source: &Source, mut edges: EdgeCollector) -> Result<Listing>
             counted(header.nodes, "node", "nodes"),
             counted(listed, "follows", "follow")
         );
-        return Err(top
-            .error(cause)
-            .remedy(format!("a node without neighbours needs an empty line; {REMEDY}")));
+        return Err(
+            top.fault(cause, &format!("a node without neighbours needs an empty line; {REMEDY}"))
+        );
     } else if edges.len() != header.edges.saturating_mul(2) {
         let (promised, found) =
             (counted(header.edges, "edge", "edges"), counted(edges.len(), "follows", "follow"));
         let cause = format!("the header promises {promised}, each twice, but {found}");
-        return Err(top.error(cause).remedy(REMEDY));
+        return Err(top.fault(cause, REMEDY));
     }
     let listing = edges.finish_numbered(header.nodes);
     if !listing.edges.has_symmetric_pattern() {
-        return Err(source.error("not every edge is listed at both its ends").remedy(REMEDY));
+        return Err(source.fault("not every edge is listed at both its ends", REMEDY));
     }
     Ok(listing)
 }
@@ -68,8 +68,7 @@ impl Header {
     /// `nodes edges [flags [weights per node]]`. The three binary digits of the flags announce
     /// node sizes, node weights and edge weights.
     fn parse(line: &Line) -> Result<Self> {
-        let fault =
-            || line.error(format!("{} is not a METIS header", quote(line.text))).remedy(REMEDY);
+        let fault = || line.fault(format!("{} is not a METIS header", quote(line.text)), REMEDY);
         let numbers: Vec<usize> = line
             .words()
             .iter()

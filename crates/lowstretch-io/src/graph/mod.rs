@@ -13,12 +13,13 @@ mod merge;
 mod metis;
 mod pajek;
 mod table;
+mod typed;
 mod write;
 
 pub use document::Appearance;
 pub(crate) use document::{Document, write_document};
 pub use format::GraphFormat;
-use lowstretch::{Digraph, Graph};
+use lowstretch::{Digraph, Graph, Message, Spelling};
 pub use merge::{EdgeCounts, ParallelEdges, Weights};
 pub use write::{write_edge_list, write_graph};
 
@@ -39,11 +40,11 @@ fn naming(by_label: bool) -> String {
 const LENGTHS: &[&str] =
     &["length", "resistance", "distance", "dist", "cost", "km", "miles", "ohms", "traveltime"];
 
-/// How to make weights of the column with this heading, which `flag` picks.
-fn to_weigh_by(heading: &str, flag: &str) -> String {
+/// How to make weights of the column with this heading, which an `option` picks.
+fn to_weigh_by(heading: &str, option: &str) -> String {
     match is_heading(heading, LENGTHS) {
-        true => "to count it as a length, pass --weights length".into(),
-        false => format!("to weigh by it, pass {flag}"),
+        true => "to count it as a length, pass {weights=length}".into(),
+        false => format!("to weigh by it, pass {option}"),
     }
 }
 
@@ -67,21 +68,11 @@ pub struct GraphFile {
     pub warnings: Vec<String>,
 }
 
-impl GraphFile {
-    /// The warning for a job whose answer the loops would have changed, if any were dropped.
-    #[doc(hidden)]
-    pub fn loops_warning(&self) -> Option<String> {
-        self.directed.is_none().then(|| loops_warning(self.counts.self_loops))?
-    }
-}
-
-/// The same for so many loops.
+/// The warning for a job whose answer the dropped `loops` would have changed, if there were any.
 #[doc(hidden)]
-pub fn loops_warning(loops: usize) -> Option<String> {
-    (loops > 0).then(|| {
-        let loops = lowstretch::counted(loops, "self-loop is", "self-loops are");
-        format!("{loops} dropped, which changes the answer; pagerank and hitting count loops with --directed")
-    })
+pub fn loops_warning(loops: usize) -> Option<Message> {
+    let dropped = lowstretch::counted(loops, "self-loop is", "self-loops are");
+    (loops > 0).then(|| Message(format!("{dropped} dropped, which changes the answer; PageRank and hitting times count loops with {{directed=}}")))
 }
 
 /// Reads graphs, by default as undirected ones.
@@ -178,7 +169,8 @@ impl GraphReader {
         edges: impl IntoIterator<Item = (usize, usize, Option<f64>)>,
         undirected: bool,
     ) -> lowstretch::Result<(Graph, EdgeCounts)> {
-        self.of_edges(nodes, edges, !undirected).map(|file| (file.graph, file.counts))
+        self.of_edges(nodes, edges, !undirected, lowstretch::as_flag)
+            .map(|file| (file.graph, file.counts))
     }
 
     /// The same with all that a file would give.
@@ -188,28 +180,25 @@ impl GraphReader {
         nodes: usize,
         edges: impl IntoIterator<Item = (usize, usize, Option<f64>)>,
         is_directed: bool,
+        spell: Spelling,
     ) -> lowstretch::Result<GraphFile> {
         let mut listed = EdgeCollector::new(self);
         listed.set_direction(Direction::stated(is_directed));
         listed.add_all(nodes, edges)?;
-        let (listing, mut notes) = (listed.finish_numbered(nodes), Notes::default());
+        let (listing, mut notes) = (listed.finish_numbered(nodes), Notes::new(Some(spell)));
         let (graph, directed, counts) = self.rules(false).apply(listing, nodes, &mut notes)?;
         let (names, format) = (Names::consecutive(0, nodes), GraphFormat::EdgeList);
-        Ok(GraphFile {
-            graph,
-            directed,
-            names,
-            format,
-            counts,
-            notes: notes.all,
-            warnings: notes.warnings,
-        })
+        let Notes { all: notes, warnings, .. } = notes;
+        Ok(GraphFile { graph, directed, names, format, counts, notes, warnings })
     }
 
     /// Warns if weights with this heading sound like lengths, and nobody has said what they are.
     fn warn_of_lengths(&self, heading: &str, notes: &mut Notes) {
         if self.weights.is_none() && !self.unweighted && is_heading(heading, LENGTHS) {
-            notes.warn(format!("each {heading} is taken as a conductance, so a larger one ties more closely; for the opposite, pass --weights length"));
+            let guess = format!(
+                "each {heading} is taken as a conductance, so a larger one ties more closely"
+            );
+            notes.doubt(guess, "for the opposite, pass {weights=length}");
         }
     }
 
@@ -221,14 +210,16 @@ impl GraphReader {
     /// Reads a graph.
     pub fn read(&self, source: Source) -> Result<GraphFile> {
         let source = source.table_for(&["edge", "link"])?;
-        let mut notes = source.notes();
+        let mut notes = source.notes.clone();
         let mut format = self.format.unwrap_or_else(|| GraphFormat::guess(&source, &mut notes));
         if format != GraphFormat::NodeLink {
             source.require_plain("a graph")?;
         }
         if source.extension() == "gmt" {
-            let error = source.error("this is GMT, which holds sets and no graph");
-            return Err(error.remedy("give it as seeds or as communities"));
+            return Err(source.fault(
+                "this is GMT, which holds sets and no graph",
+                "give it as seeds or as communities",
+            ));
         }
         let is_edge_list =
             self.header.is_some() || self.weight.is_some() || !self.columns.is_empty();
@@ -244,22 +235,25 @@ impl GraphReader {
             && let Ok(metis) = self.list(GraphFormat::Metis, &source, &mut notes)
             && metis.edges.len() > 0
         {
-            (format, listing, notes) = (GraphFormat::Metis, Ok(metis), source.notes());
+            (format, listing, notes) = (GraphFormat::Metis, Ok(metis), source.notes.clone());
         }
         let mut listing = listing?;
         let names = std::mem::replace(&mut listing.names, Names::consecutive(0, 0));
         if names.is_empty() {
-            return Err(source.error("the graph is empty").remedy("list at least one edge"));
+            return Err(source.fault("the graph is empty", "list at least one edge"));
         }
         if let Some(doubt) = names.lookalikes("nodes").or_else(|| names.stray_word()) {
             notes.warn(doubt);
         }
         let rules = self.rules([GraphFormat::Metis, GraphFormat::Table].contains(&format));
         if rules.lengths && matches!(listing.edges, Edges::Plain(_)) && !self.unweighted {
-            notes.warn("no lengths were read, so every edge has the length 1 (see --edge-columns)");
+            notes.doubt(
+                "no lengths were read, so every edge has the length 1",
+                "see {edge-columns}",
+            );
         }
         // The text is the largest thing held, and goes before the rows are built.
-        let name = source.name().to_string();
+        let name = source.name.clone();
         drop(source);
         let merged = rules.apply(listing, names.len(), &mut notes);
         let (graph, directed, counts) = merged.map_err(|error| match error {
@@ -274,15 +268,8 @@ impl GraphReader {
             }
             error => Error::new(name, error.to_string()),
         })?;
-        Ok(GraphFile {
-            graph,
-            directed,
-            names,
-            format,
-            counts,
-            notes: notes.all,
-            warnings: notes.warnings,
-        })
+        let Notes { all: notes, warnings, .. } = notes;
+        Ok(GraphFile { graph, directed, names, format, counts, notes, warnings })
     }
 
     fn list(&self, format: GraphFormat, source: &Source, notes: &mut Notes) -> Result<Listing> {
@@ -326,11 +313,7 @@ impl GraphReader {
         let note = format!(
             "the rows and columns of this {rows} x {columns} matrix are two kinds of node, called `{ROW}{first}`, `{COLUMN}{first}` and so on"
         );
-        if self.two_mode {
-            notes.push(note)
-        } else {
-            notes.warn(note + " (see --two-mode)")
-        }
+        notes.remark(!self.two_mode, note, "see {two-mode=}");
         edges.for_each_end(|side, node| *node += (side * rows) as u32);
         let side = |(side, count): (&'static str, usize)| {
             (first..first + count).map(move |k| format!("{side}{k}"))
@@ -342,8 +325,12 @@ impl GraphReader {
 
     fn market_edges(&self, source: &Source, header: &Header) -> Result<Edges> {
         if header.symmetry == Symmetry::Skew && !self.unweighted {
-            let error = source.error("a skew-symmetric matrix has negative weights").at_line(1);
-            return Err(error.remedy("pass --unweighted to use its pattern"));
+            return Err(source
+                .fault(
+                    "a skew-symmetric matrix has negative weights",
+                    "pass {unweighted=} to use its pattern",
+                )
+                .at_line(1));
         }
         if header.is_pattern {
             return Ok(Edges::Plain(header.pattern()?));

@@ -9,6 +9,7 @@ use lowstretch::counted;
 use super::document::{Document, Element};
 use super::edges::{Direction, EdgeCollector, Listing};
 use crate::names::Details;
+use crate::notes::Notes;
 use crate::text::{Line, Lines, Separator, expand_entities, is_number, quote};
 use crate::{Result, Source};
 
@@ -41,11 +42,7 @@ struct Network<'a> {
     rest: Option<Lines<'a>>,
 }
 
-pub(super) fn read(
-    source: &Source,
-    edges: EdgeCollector,
-    notes: &mut Vec<String>,
-) -> Result<Listing> {
+pub(super) fn read(source: &Source, edges: EdgeCollector, notes: &mut Notes) -> Result<Listing> {
     let mut network = parse(source, edges, notes)?;
     let by_label = network.number_labels();
     notes.push(super::naming(by_label));
@@ -54,7 +51,7 @@ pub(super) fn read(
     let document = network.document(by_label, &[]);
     let details = document.details(&document.names(notes)?, &listing.names);
     let vertices = if by_label { details.vertices } else { Vec::new() };
-    listing.names.1 = Some(Arc::new(Details { vertices, ..details }));
+    listing.names.details = Some(Arc::new(Details { vertices, ..details }));
     Ok(listing)
 }
 
@@ -64,7 +61,7 @@ pub(super) fn vertices(source: &Source) -> Result<Document<'_>> {
     let mut network = if source.extension() == "clu" {
         Network { rest: Some(source.lines()), ..Network::new(EdgeCollector::default()) }
     } else {
-        let mut network = parse(source, EdgeCollector::default(), &mut Vec::new())?;
+        let mut network = parse(source, EdgeCollector::default(), &mut Notes::new(None))?;
         let before = Some(source.lines()).filter(|lines| {
             lines.clone().next_data().is_some_and(|top| opens_with(&top, "*partition"))
         });
@@ -110,16 +107,12 @@ fn partition(lines: Lines, nodes: usize) -> Result<Vec<Line>> {
             "the partition has {}, but the network has {nodes}",
             counted(promised, "vertex", "vertices")
         );
-        return Err(top.error(cause).remedy("put the network's own partition first"));
+        return Err(top.fault(cause, "put the network's own partition first"));
     }
     Ok(classes)
 }
 
-fn parse<'a>(
-    source: &'a Source,
-    edges: EdgeCollector,
-    notes: &mut Vec<String>,
-) -> Result<Network<'a>> {
+fn parse<'a>(source: &'a Source, edges: EdgeCollector, notes: &mut Notes) -> Result<Network<'a>> {
     let mut network = Network::new(edges);
     let mut lines = source.lines();
     let mut section = Section::Preamble;
@@ -130,8 +123,10 @@ fn parse<'a>(
         .filter(|top| PROJECT[1..].iter().any(|part| opens_with(top, part)))
     {
         lines.find(|line| opens_with(line, "*network")).ok_or_else(|| {
-            top.error("this project holds no network")
-                .remedy("give a file with *Network or *Vertices and edges")
+            top.fault(
+                "this project holds no network",
+                "give a file with *Network or *Vertices and edges",
+            )
         })?;
     }
     while let (rest, Some(line)) = (lines.clone(), lines.next_data()) {
@@ -159,11 +154,10 @@ fn parse<'a>(
                 return Ok(Network { rest: Some(rest), ..network });
             }
             _ => {
-                let error =
-                    line.error(format!("the section {} is not understood here", quote(words[0])));
-                return Err(
-                    error.remedy("give *Vertices once, then *Edges, *Arcs, their lists or *Matrix")
-                );
+                return Err(line.fault(
+                    format!("the section {} is not understood here", quote(words[0])),
+                    "give *Vertices once, then *Edges, *Arcs, their lists or *Matrix",
+                ));
             }
         };
     }
@@ -207,11 +201,9 @@ impl<'a> Network<'a> {
         }
         let node = |column: usize| line.index(words.get(column).unwrap_or(&""), nodes);
         match section {
-            Section::Preamble => {
-                Err(line.error("this comes before *Vertices").remedy("begin it with %"))
-            }
+            Section::Preamble => Err(line.fault("this comes before *Vertices", "begin it with %")),
             Section::Vertices => {
-                let fields = Separator::Blanks.split(line)?.into_iter().skip(1);
+                let fields = Separator::Blanks.split::<Cow<str>>(line)?.into_iter().skip(1);
                 self.vertices.push((node(0)?, *line, fields.map(expand_entities).collect()));
                 Ok(())
             }
@@ -250,11 +242,10 @@ impl<'a> Network<'a> {
         if section != Section::Matrix || cells == rows.saturating_mul(columns) {
             return Ok(());
         }
-        let error = source.error(format!(
-            "the {rows} x {columns} matrix has {}",
-            counted(cells, "value", "values")
-        ));
-        Err(error.remedy("give a value for each pair of vertices"))
+        Err(source.fault(
+            format!("the {rows} x {columns} matrix has {}", counted(cells, "value", "values")),
+            "give a value for each pair of vertices",
+        ))
     }
 
     /// Numbers the labels in the order of the vertices, and says whether each has one of its own.

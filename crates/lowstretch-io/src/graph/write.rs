@@ -9,7 +9,7 @@ use super::write_document;
 use crate::{Delimiter, Names, OutputFormat, TableWriter};
 
 /// Writes each edge once, with its weight if the graph has weights. Isolated nodes are left out.
-/// CSV and JSON get headings, as does a graph whose first edge might pass for a header, or for
+/// Only tabs and spaces come without headings, unless the first edge might pass for a header, or for
 /// the start of another format.
 pub fn write_edge_list(
     out: impl Write,
@@ -18,7 +18,7 @@ pub fn write_edge_list(
     delimiter: Delimiter,
 ) -> io::Result<()> {
     let mut table = TableWriter::new(out, delimiter);
-    if matches!(delimiter, Delimiter::Comma | Delimiter::Json) || could_head(names) {
+    if !matches!(delimiter, Delimiter::Tab | Delimiter::Space) || could_head(names, graph.edges()) {
         table.header(&["source", "target", "weight"][..2 + usize::from(graph.is_weighted())])?;
     }
     write_edges(table, graph, names, |u, v| u < v)
@@ -57,7 +57,7 @@ fn write_edges(
 ) -> io::Result<()> {
     table.rows(graph.node_count(), |u, row| {
         for (v, weight) in graph.edges_of(u).filter(|&(v, _)| listed(u, v)) {
-            row.text(names.get(u)).text(names.get(v));
+            row.name(names.get(u)).name(names.get(v));
             if graph.is_weighted() {
                 row.number(weight);
             }

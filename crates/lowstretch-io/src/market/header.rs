@@ -1,5 +1,6 @@
 //! The banner and the size line.
 
+use crate::source::{Body, Sparse};
 use crate::text::{Line, Lines, quote};
 use crate::{Result, Source};
 
@@ -29,28 +30,48 @@ pub(crate) struct Header<'a> {
     pub(crate) columns: usize,
     /// The entries that should follow.
     pub(crate) stored: usize,
-    /// The banner's last three words.
-    pub(crate) description: String,
     pub(crate) size_line: Line<'a>,
     pub(crate) body: Lines<'a>,
+    /// The entries of a binary file, which has no body.
+    pub(super) sparse: Option<&'a Sparse>,
 }
 
-/// Network Repository writes the banner with a single `%`.
-pub(crate) fn has_banner(source: &Source) -> bool {
+/// Whether it is SciPy's or Matrix Market, whose banner Network Repository writes with a single `%`.
+pub(crate) fn is_matrix(source: &Source) -> bool {
     let word = source.first_line().and_then(|line| line.text.strip_prefix('%'));
     let word = word.and_then(|text| text.trim_start_matches(['%', ' ']).get(..12));
-    word.is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket"))
+    matches!(source.body, Body::Sparse(_))
+        || word.is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket"))
 }
 
 impl<'a> Header<'a> {
     pub(crate) fn parse(source: &'a Source) -> Result<Self> {
-        let banner = source.first_line().filter(|_| has_banner(source)).ok_or_else(|| {
+        let (mut body, mut size_line) = (source.lines(), Line::of(&source.name, 0, false));
+        if let Body::Sparse(sparse) = &source.body {
+            let ([rows, columns], stored, symmetry) =
+                (sparse.shape, sparse.values.len(), Symmetry::General);
+            let (is_array, is_pattern, sparse) = (false, false, Some(sparse));
+            return Self {
+                is_array,
+                is_pattern,
+                symmetry,
+                rows,
+                columns,
+                stored,
+                size_line,
+                body,
+                sparse,
+            }
+            .checked();
+        }
+        let banner = source.first_line().filter(|_| is_matrix(source)).ok_or_else(|| {
             (source.error("the first line is not a Matrix Market banner").at_line(1))
                 .remedy("begin it like `%%MatrixMarket matrix coordinate real symmetric`")
         })?;
         let text = banner.text.trim_start_matches(['%', ' ']).to_ascii_lowercase();
         let unknown = || {
-            banner.error(format!("the banner {} is not understood", quote(banner.text))).remedy(
+            banner.fault(
+                format!("the banner {} is not understood", quote(banner.text)),
                 "it names `matrix`; coordinate or array; real, integer or pattern; \
                  and general, symmetric or skew-symmetric",
             )
@@ -60,11 +81,12 @@ impl<'a> Header<'a> {
         else {
             return Err(unknown());
         };
-        let description = format!("{storage} {field} {symmetry}");
         let (is_array, is_pattern) = match (storage, field) {
             (_, "complex") => {
-                let error = banner.error("the matrix is complex, and only real systems are solved");
-                return Err(error.remedy("save the real part or the magnitudes"));
+                return Err(banner.fault(
+                    "the matrix is complex, and only real systems are solved",
+                    "save the real part or the magnitudes",
+                ));
             }
             ("coordinate", "pattern") => (false, true),
             ("coordinate" | "array", "real" | "double" | "integer" | "unsigned-integer") => {
@@ -78,60 +100,71 @@ impl<'a> Header<'a> {
             "skew-symmetric" => Symmetry::Skew,
             _ => return Err(unknown()),
         };
-
-        let mut body = source.lines();
-        let size_line = body.next_data().ok_or_else(|| {
-            banner.error("no size line follows the banner").remedy("see that the file is whole")
+        size_line = body.next_data().ok_or_else(|| {
+            banner.fault("no size line follows the banner", "see that the file is whole")
         })?;
-        let (rows, columns, stored) = sizes(&size_line, is_array, symmetry)?;
-        Ok(Self {
+        let counts = size_line
+            .words()
+            .iter()
+            .map(|word| size_line.count(word))
+            .collect::<Result<Vec<_>>>()?;
+        let (rows, columns, stored) = match (&counts[..], is_array, symmetry) {
+            (&[rows, columns, stored], false, _) => (rows, columns, stored),
+            (&[rows, columns], true, Symmetry::General) => {
+                (rows, columns, rows.saturating_mul(columns))
+            }
+            (&[rows, columns], true, _) => {
+                let below = rows.saturating_mul(rows.saturating_sub(1)) / 2;
+                (
+                    rows,
+                    columns,
+                    below.saturating_add(if symmetry == Symmetry::Skew { 0 } else { rows }),
+                )
+            }
+            _ => {
+                let advice = format!(
+                    "`rows columns{}` must follow the banner",
+                    if is_array { "" } else { " entries" }
+                );
+                return Err(size_line
+                    .fault(format!("{} is not a size line", quote(size_line.text)), &advice));
+            }
+        };
+        Self {
             is_array,
             is_pattern,
             symmetry,
             rows,
             columns,
             stored,
-            description,
             size_line,
             body,
-        })
+            sparse: None,
+        }
+        .checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        let (rows, columns, line) = (self.rows, self.columns, self.size_line);
+        let shape = format!("the matrix is {rows} x {columns}");
+        if rows.min(columns) == 0 || rows.max(columns) > i32::MAX as usize {
+            Err(line.fault(shape, "each size must be from 1 to 2147483647"))
+        } else if self.symmetry != Symmetry::General && rows != columns {
+            Err(line.fault(shape + ", so it has no symmetry", "write `general` in the banner"))
+        } else {
+            Ok(self)
+        }
     }
 
     /// The number of rows, which must be that of the columns.
     pub(crate) fn square_size(&self) -> Result<usize> {
         let Self { rows, columns, .. } = *self;
         if rows != columns {
-            let error =
-                self.size_line.error(format!("the matrix is {rows} x {columns}, not square"));
-            return Err(error.remedy("give a square matrix; right-hand sides come second"));
+            return Err(self.size_line.fault(
+                format!("the matrix is {rows} x {columns}, not square"),
+                "give a square matrix; right-hand sides come second",
+            ));
         }
         self.size_line.check_declared_nodes(rows, self.stored.saturating_mul(2)).map(|()| rows)
     }
-}
-
-fn sizes(line: &Line, is_array: bool, symmetry: Symmetry) -> Result<(usize, usize, usize)> {
-    let counts = line.words().iter().map(|word| line.count(word)).collect::<Result<Vec<_>>>()?;
-    let (rows, columns, stored) = match (&counts[..], is_array) {
-        (&[rows, columns, stored], false) => (rows, columns, Some(stored)),
-        (&[rows, columns], true) => (rows, columns, None),
-        _ => {
-            let form = if is_array { "rows columns" } else { "rows columns entries" };
-            let error = line.error(format!("{} is not a size line", quote(line.text)));
-            return Err(error.remedy(format!("`{form}` must follow the banner")));
-        }
-    };
-    if rows.min(columns) == 0 || rows.max(columns) > i32::MAX as usize {
-        let error = line.error(format!("the matrix is {rows} x {columns}"));
-        return Err(error.remedy(format!("each size must be from 1 to {}", i32::MAX)));
-    }
-    if symmetry != Symmetry::General && rows != columns {
-        let error = line.error(format!("a {rows} x {columns} matrix can have no symmetry"));
-        return Err(error.remedy("write `general` in the banner"));
-    }
-    let dense = match symmetry {
-        Symmetry::General => rows.saturating_mul(columns),
-        Symmetry::Symmetric => rows.saturating_mul(rows + 1) / 2,
-        Symmetry::Skew => rows.saturating_mul(rows - 1) / 2,
-    };
-    Ok((rows, columns, stored.unwrap_or(dense)))
 }

@@ -6,11 +6,12 @@ use std::io::{self, Write};
 use lowstretch::{Precision, SddMatrix, SquareMatrix};
 use rayon::prelude::*;
 
-use super::{Header, Symmetry, has_banner};
+use super::{Header, Symmetry, is_matrix};
 use crate::assemble::{Entry, Rows, assemble};
+use crate::source::Body;
 use crate::{Delimiter, Error, Names, Result, Source, TableWriter};
 
-const AS_GRAPH: &str = "pass --laplacian to solve with its Laplacian";
+const AS_GRAPH: &str = "pass {laplacian=} to solve with its Laplacian";
 
 /// A square sparse matrix as a file gives it, not yet known to be SDD.
 #[derive(Debug)]
@@ -22,18 +23,26 @@ pub struct MatrixFile {
 }
 
 /// Reads a square matrix in Matrix Market or SciPy's `.npz`. Repeated entries add up.
-pub fn read_matrix(source: Source) -> Result<MatrixFile> {
-    if !has_banner(&source) {
-        let error = source.error("the first line is not a `%%MatrixMarket` banner").at_line(1);
-        return Err(error
-            .remedy(format!("save the matrix as Matrix Market; if this is a graph, {AS_GRAPH}")));
+pub fn read_matrix(mut source: Source) -> Result<MatrixFile> {
+    if !is_matrix(&source) {
+        let advice =
+            format!("save the matrix as Matrix Market or .npz; if this is a graph, {AS_GRAPH}");
+        return Err(source
+            .fault("it does not start with a `%%MatrixMarket` banner", &advice)
+            .at_line(1));
+    }
+    let (size, first_index) = (Header::parse(&source)?.square_size()?, source.first_index);
+    let (name, mut notes) = (source.name.clone(), source.notes.all.clone());
+    if let Body::Sparse(sparse) = &mut source.body
+        && let Some(rows) = sparse.take_rows()
+    {
+        return Ok(MatrixFile { name, rows, first_index, notes });
     }
     let header = Header::parse(&source)?;
-    let (size, symmetry) = (header.square_size()?, header.symmetry);
-    let chunks = header.finite_entries()?;
-    let (name, mut notes) = (source.name().to_string(), source.notes().all);
-    notes.push(format!("the banner says {}", header.description));
-    let (stored, first_index) = (header.stored, source.first_index);
+    let (chunks, symmetry, stored) = (header.finite_entries()?, header.symmetry, header.stored);
+    let words =
+        source.first_line().and_then(|banner| Some(banner.words().last_chunk::<3>()?.join(" ")));
+    notes.extend(words.map(|words| format!("the banner says {}", words.to_lowercase())));
     drop(source);
 
     let count = |side| {
@@ -202,7 +211,7 @@ impl MatrixFile {
         };
         let error = Error::new(&self.name, error.to_string());
         if self.looks_like_adjacency() {
-            error.remedy(format!("this looks like the adjacency matrix of a graph: {AS_GRAPH}"))
+            error.advise(&format!("this looks like the adjacency matrix of a graph: {AS_GRAPH}"))
         } else {
             error.remedy(remedy)
         }

@@ -3,7 +3,7 @@
 mod header;
 mod matrix;
 
-pub(crate) use header::{Header, Symmetry, has_banner};
+pub(crate) use header::{Header, Symmetry, is_matrix};
 pub use matrix::{MatrixFile, read_matrix, write_matrix};
 
 use rayon::prelude::*;
@@ -24,7 +24,13 @@ impl Header<'_> {
     /// The stored entries, with indices from zero and finite values. `check` explains what is
     /// wrong with a value that is not finite or that `allowed` refuses.
     pub(crate) fn entries(&self, allowed: fn(f64) -> bool, check: Check) -> Result<Chunks<f64>> {
-        if self.is_pattern {
+        if let Some(sparse) = self.sparse {
+            let chunks = sparse.entries();
+            let is_faulty = |entry: &&Entry<f64>| !entry.value.is_finite() || !allowed(entry.value);
+            let fault =
+                chunks.par_iter().find_map_first(|chunk| chunk.iter().find(is_faulty).copied());
+            fault.map_or(Ok(()), |entry| check(&self.size_line, entry)).map(|()| chunks)
+        } else if self.is_pattern {
             let ones = |chunk: Vec<Entry<()>>| chunk.iter().map(|e| e.with_value(1.0)).collect();
             Ok(self.pattern()?.into_par_iter().map(ones).collect())
         } else if self.is_array {
@@ -73,9 +79,10 @@ impl Header<'_> {
             (&[row, column, value], false) => (row, column, line.real(value)?),
             _ => {
                 let form = if self.is_pattern { "row column" } else { "row column value" };
-                return Err(line
-                    .error(format!("{} is not `{form}`, as the banner says", quote(line.text)))
-                    .remedy("correct the line or the banner, and see that the file is whole"));
+                return Err(line.fault(
+                    format!("{} is not `{form}`, as the banner says", quote(line.text)),
+                    "correct the line or the banner, and see that the file is whole",
+                ));
             }
         };
         Ok(Entry {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::Naming;
 use super::collector::Collector;
 use crate::graph::Document;
+use crate::notes::Notes;
 use crate::text::{is_integer, quote};
 use crate::{Result, Source};
 
@@ -26,7 +27,7 @@ pub(super) fn collect(
     source: &Source,
     document: &Document,
     attribute: Option<&str>,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Collector> {
     let in_use = |name: &&str| {
         let default = document.default_of("node", name);
@@ -38,7 +39,8 @@ pub(super) fn collect(
         let names = Vec::from_iter(BTreeSet::from_iter(names)).join(", ");
         let cause = attribute
             .map_or("this is a graph".into(), |name| format!("no node has {}", quote(name)));
-        return Err(source.error(cause).remedy(format!("pass --attribute with one of {names}")));
+        let names = names.replace(['{', '}'], "");
+        return Err(source.fault(cause, &format!("pass {{attribute}} with one of {names}")));
     };
     let (mut collector, default) = (Collector::default(), document.default_of("node", attribute));
     collector.naming = if document.is_partition { Naming::Vertices } else { Naming::Names };

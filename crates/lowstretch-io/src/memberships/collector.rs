@@ -14,6 +14,9 @@ pub(super) struct Collector {
     /// Whether the file is in a form that we write, where `NA` can be a community.
     pub(super) is_ours: bool,
     pub(super) naming: Naming,
+    /// Whether the nodes, and the communities, are declared as text.
+    pub(super) are_text: [bool; 2],
+    counts_rows: bool,
 }
 
 impl Collector {
@@ -30,9 +33,12 @@ impl Collector {
     ) -> Result<()> {
         line.check_name(node).and_then(|()| line.check_name(community))?;
         if let Some(affinity) = affinity.filter(|affinity| !(0.0..=1.0).contains(affinity)) {
-            let error = line.error(format!("node {} has the affinity {affinity}", quote(node)));
-            return Err(error.remedy("an affinity must be from 0 to 1"));
+            return Err(line.fault(
+                format!("node {} has the affinity {affinity}", quote(node)),
+                "an affinity must be from 0 to 1",
+            ));
         }
+        self.counts_rows = line.is_row;
         let (node, community) = (self.add_node(node), self.communities.number(community) as usize);
         self.entries.push(Membership { node, community, affinity, line: line.number });
         Ok(())
@@ -59,7 +65,7 @@ impl Collector {
             1 => "1 row has".into(),
             count => format!("{count} rows have"),
         };
-        notes.warn(format!("{rows} no label: {spellings} (see --missing)"));
+        notes.doubt(format!("{rows} no label: {spellings}"), "see {missing}");
     }
 
     pub(super) fn finish(
@@ -71,8 +77,10 @@ impl Collector {
         self.drop_unlabelled(no_label.literal(self.is_ours), &mut notes);
         let mut entries = self.entries;
         if entries.is_empty() {
-            let error = source.error("no node is given a community");
-            return Err(error.remedy("list at least one, as `node community` on a line"));
+            return Err(source.fault(
+                "no node is given a community",
+                "list at least one, as `node community` on a line",
+            ));
         }
         let (nodes, node_numbers) = self.nodes.finish();
         let (communities, community_numbers) = self.communities.finish();
@@ -90,14 +98,19 @@ impl Collector {
         };
         if let Some([earlier, later]) = entries.windows(2).find(conflict) {
             let (node, community) = (nodes.get(later.node), communities.get(later.community));
+            let unit = if self.counts_rows { "row" } else { "line" };
             let cause = format!(
-                "line {} gives node `{node}` another affinity to `{community}`",
+                "{unit} {} gives node `{node}` another affinity to `{community}`",
                 earlier.line
             );
-            return Err(source.error(cause).at_line(later.line).remedy("keep one of the two"));
+            return Err(Line::of(&source.name, later.line, self.counts_rows)
+                .fault(cause, "keep one of the two"));
         }
         entries.dedup_by_key(|entry| place(entry));
-        let (Notes { all: notes, warnings }, file) = (notes, source.name().to_string());
+        let (nodes, communities) =
+            (nodes.declared(self.are_text[0]), communities.declared(self.are_text[1]));
+        let (Notes { all: notes, warnings, .. }, file) =
+            (notes, (source.name.clone(), self.counts_rows));
         Ok(Memberships { nodes, communities, entries, notes, warnings, file, naming: self.naming })
     }
 }

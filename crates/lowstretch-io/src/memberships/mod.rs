@@ -3,7 +3,6 @@
 mod attribute;
 mod collector;
 mod columns;
-mod json;
 mod layout;
 mod no_label;
 mod write;
@@ -16,7 +15,8 @@ use self::layout::Shape;
 pub use self::no_label::NoLabel;
 pub use self::write::{write_drawn_memberships, write_memberships};
 use crate::graph::parse_document;
-use crate::text::{Line, Record, is_integer, is_missing};
+use crate::table::Record;
+use crate::text::{Line, is_integer};
 use crate::{Error, GraphFormat, Names, Result, Source};
 
 /// One node in one community.
@@ -47,7 +47,8 @@ pub struct Memberships {
     pub notes: Vec<String>,
     /// Those of the notes that tell of a guess which can change the answer.
     pub warnings: Vec<String>,
-    file: String,
+    /// With whether it has rows and no lines.
+    file: (String, bool),
     naming: Naming,
 }
 
@@ -79,7 +80,7 @@ impl Memberships {
     /// other file stays as it is.
     pub fn named_after(mut self, graph: &Names) -> Result<Self> {
         let (count, vertices) =
-            (self.nodes.len(), graph.1.as_ref().map(|details| &details.vertices));
+            (self.nodes.len(), graph.details.as_ref().map(|details| &details.vertices));
         let numbered = |first| {
             graph
                 .iter()
@@ -97,16 +98,12 @@ impl Memberships {
                 return Ok(Self { naming: Naming::Names, ..self });
             }
             _ => {
-                let error = Error::new(
-                    self.file,
-                    format!(
-                        "it has {}, one to a line, for {}",
-                        counted(count, "label", "labels"),
-                        counted(graph.len(), "node", "nodes")
-                    ),
-                );
+                let (labels, nodes) =
+                    (counted(count, "label", "labels"), counted(graph.len(), "node", "nodes"));
+                let error =
+                    Error::new(self.file.0, format!("it has {labels}, one to a line, for {nodes}"));
                 return Err(
-                    error.remedy("give a label for each node, or `node community` on each line")
+                    error.advise("give a label for each node, or `node community` on each line")
                 );
             }
         };
@@ -122,7 +119,8 @@ impl Memberships {
 
     /// Looks the nodes up in a graph's names.
     pub fn locate(&self, graph: &Names) -> Located {
-        let numbers: Vec<_> = self.nodes.iter().map(|name| graph.find(&name.to_string())).collect();
+        let names = Vec::from_iter(self.nodes.iter().map(|name| name.to_string()));
+        let (numbers, doubt) = graph.find_all(&names);
         let located =
             |entry: &Membership| Some(Membership { node: numbers[entry.node]?, ..*entry });
         let mut entries: Vec<_> = self.entries.iter().filter_map(located).collect();
@@ -131,9 +129,8 @@ impl Memberships {
         let lost: Vec<_> =
             self.entries.iter().filter(|entry| numbers[entry.node].is_none()).collect();
         let unknown = lost.iter().min_by_key(|entry| entry.line).map(|first| {
-            let name = self.nodes.get(first.node).to_string();
-            let mut cause = graph.describe_unknown(&name);
-            if first.line == 1 && name.parse::<f64>().is_err() {
+            let mut cause = graph.describe_unknown(&names[first.node]);
+            if first.line == 1 && !self.file.1 && names[first.node].parse::<f64>().is_err() {
                 cause += " (if this is a header, call its columns `node` and `community`)";
             }
             match lost.chunk_by(|a, b| a.node == b.node).count() - 1 {
@@ -141,10 +138,10 @@ impl Memberships {
                 1 => cause += ", nor is 1 more",
                 others => cause += &format!(", nor are {others} more"),
             }
-            Error::new(&self.file, cause).at_line(first.line)
+            Line::of(&self.file.0, first.line, self.file.1).error(cause)
         });
-        let respelt = self.nodes.iter().find_map(|name| graph.respelling(&name.to_string()));
-        Located { entries, unknown, warnings: Vec::from_iter(respelt) }
+        let respelt = names.iter().find_map(|name| graph.respelling(name));
+        Located { entries, unknown, warnings: respelt.into_iter().chain(doubt).collect() }
     }
 }
 
@@ -156,6 +153,7 @@ pub struct MembershipReader<'a> {
     attribute: Option<&'a str>,
     columns: &'a [String],
     no_label: NoLabel<'a>,
+    is_truth: bool,
 }
 
 impl<'a> MembershipReader<'a> {
@@ -192,34 +190,60 @@ impl<'a> MembershipReader<'a> {
         Self { no_label, ..self }
     }
 
+    /// Prefers a worksheet of true communities to one of seeds.
+    #[doc(hidden)]
+    pub fn truth(self, is_truth: bool) -> Self {
+        Self { is_truth, ..self }
+    }
+
     /// Reads a file.
     pub fn read(&self, source: Source) -> Result<Memberships> {
-        let file = self.list(&source.table_for(&["seed", "node", "vert", "label", "truth"])?)?;
+        let (is_json, hints) =
+            (source.is_json(), ["truth", "seed", "label", "node", "vert", "truth"]);
+        let file = self.list(&source.table_for(&hints[usize::from(!self.is_truth)..])?, is_json)?;
         self.graph.into_iter().try_fold(file, Memberships::named_after)
     }
 
-    fn list(&self, source: &Source) -> Result<Memberships> {
-        let mut notes = source.notes();
+    fn list(&self, source: &Source, is_json: bool) -> Result<Memberships> {
+        let mut notes = source.notes.clone();
         if let Some(document) = parse_document(source, GraphFormat::guess(source, &mut notes)) {
             let collector = attribute::collect(source, &document?, self.attribute, &mut notes)?;
             return collector.finish(source, self.no_label, notes);
-        } else if source.is_json() {
-            return json::collect(source)?.finish(source, self.no_label, notes);
         }
-        source.require_plain("seeds or communities")?;
         let mut collector = Collector::default();
-        let (shape, records) = Shape::of(self, source, &mut notes)?;
+        let top = source
+            .records_of("seeds or communities", &mut notes.clone())?
+            .next()
+            .and_then(Result::ok);
+        let has = |key: &&str| top.iter().flat_map(|top| &top.fields).any(|cell| **cell == **key);
+        // In JSON, keys have one meaning each.
+        let keys = Vec::from_iter(
+            ["node", "community", "affinity"].into_iter().take_while(has).map(String::from),
+        );
+        if let Some(top) = top.as_ref().filter(|top| is_json && top.width() == 1 && has(&"node")) {
+            return Err(top
+                .line
+                .fault("no row has a community", "give each the keys `node` and `community`"));
+        }
+        let is_keyed =
+            is_json && keys.len() > 1 && self.columns.is_empty() && self.attribute.is_none();
+        let reader =
+            MembershipReader { columns: if is_keyed { &keys } else { self.columns }, ..*self };
+        let (shape, records) = Shape::of(&reader, source, &mut notes)?;
         records.check_comments(&mut notes)?;
-        notes.push(shape.description().to_string());
-        let marked =
-            |line: Line| line.text.starts_with("# lowstretch") || line.text.ends_with("confidence");
-        collector.is_ours = source.first_line().is_some_and(marked)
-            || !matches!(
-                shape,
-                Shape::Columns { .. } | Shape::Labels | Shape::Lists(Layout::NodePerLine)
-            );
-        collector.naming =
-            if matches!(shape, Shape::Labels) { Naming::Order } else { Naming::Names };
+        notes.push(shape.description());
+        collector.is_ours = has(&"confidence")
+            || source.first_line().is_some_and(|line| line.text.starts_with("# lowstretch"));
+        match shape {
+            Shape::Columns { node, community, .. } => {
+                collector.are_text = [node, community].map(|k| records.is_text(k))
+            }
+            Shape::Labels => {
+                (collector.naming, collector.are_text[1]) = (Naming::Order, records.is_text(0))
+            }
+            Shape::Lists(Layout::NodePerLine) => {}
+            _ => collector.is_ours = true,
+        }
         for (index, record) in records.enumerate() {
             shape.add(index, &record?, &mut collector)?;
         }
@@ -227,36 +251,37 @@ impl<'a> MembershipReader<'a> {
     }
 }
 
-impl Shape<'_> {
+impl Shape {
     /// Adds the memberships in record number `index`.
     fn add(&self, index: usize, record: &Record, collector: &mut Collector) -> Result<()> {
         let line = &record.line;
-        let from = |first| record.fields.iter().skip(first).filter(|field| !field.is_empty());
-        match self {
+        // A gap is no label, but any other cell must be usable.
+        let label = |k: usize| {
+            if record.field(k).is_gap() { Ok(record.field(k)) } else { record.required(k, "label") }
+        };
+        let from = |first| (first..record.width()).filter(|&k| !record.field(k).is_empty());
+        let mut members = |first, community: &str| {
+            from(first)
+                .try_for_each(|k| collector.add(line, record.required(k, "node")?, community, None))
+        };
+        match *self {
+            Self::Lists(Layout::CommunityPerLine) => members(0, &index.to_string()),
+            Self::Lists(Layout::NamedCommunityPerLine) => {
+                members(1, record.required(0, "community")?)
+            }
+            Self::Sets => members(2, record.required(0, "community")?),
             Self::Lists(Layout::NodePerLine) => {
                 let node = record.required(0, "node")?;
-                if record.fields.len() == 1 && record.line.text.ends_with([',', ';']) {
+                if record.width() == 1 && record.line.text.ends_with([',', ';']) {
                     return collector.add(line, node, "", None);
                 }
                 record.required(1, "community")?;
-                from(1).try_for_each(|community| collector.add(line, node, community, None))
-            }
-            Self::Lists(Layout::CommunityPerLine) => {
-                let community = index.to_string();
-                from(0).try_for_each(|node| collector.add(line, node, &community, None))
-            }
-            Self::Lists(Layout::NamedCommunityPerLine) => {
-                let community = record.required(0, "community")?;
-                from(1).try_for_each(|node| collector.add(line, node, community, None))
-            }
-            Self::Sets => {
-                let community = record.required(0, "community")?;
-                from(2).try_for_each(|node| collector.add(line, node, community, None))
+                from(1).try_for_each(|k| collector.add(line, node, label(k)?, None))
             }
             Self::Labels => {
                 check_width(record, 1)?;
                 // `savetxt` writes 1 as 1.000000000000000000e+00.
-                let label = record.field(0);
+                let label = label(0)?;
                 let whole = label
                     .parse::<f64>()
                     .ok()
@@ -264,33 +289,35 @@ impl Shape<'_> {
                 collector.add(
                     line,
                     &index.to_string(),
-                    &whole.map_or(label.into(), |whole| whole.to_string()),
+                    &whole.map_or(label.to_string(), |whole| whole.to_string()),
                     None,
                 )
             }
-            &Self::Columns { node, community, affinity, width } => {
+            Self::Columns { node, community, affinity, width } => {
                 check_width(record, width)?;
-                let (node, community) = (record.required(node, "node")?, record.field(community));
+                let (node, community) = (record.required(node, "node")?, label(community)?);
                 if community.is_empty() && collector.is_ours {
                     collector.add_node(node);
                     return Ok(());
                 }
-                let affinity = affinity.filter(|&k| {
-                    !record.field(k).is_empty()
-                        && !(is_missing(record.field(k))
-                            && (community.is_empty() || is_missing(community)))
-                });
-                collector.add(line, node, community, affinity.map(|c| record.real(c)).transpose()?)
+                let is_given = |&k: &usize| {
+                    !(record.field(k).is_empty()
+                        || (record.field(k).is_gap() && community.is_gap()))
+                };
+                collector.add(
+                    line,
+                    node,
+                    community,
+                    affinity.filter(is_given).map(|k| record.real(k)).transpose()?,
+                )
             }
-            &Self::Matrix { ref header, node } => {
-                check_width(record, header.fields.len())?;
+            Self::Matrix { ref header, node } => {
+                check_width(record, header.len())?;
                 let name = record.required(node, "node")?;
                 collector.add_node(name);
-                (node + 1..header.fields.len()).try_for_each(|column| {
-                    match record.real_or_truth(column)? {
-                        0.0 => Ok(()),
-                        affinity => collector.add(line, name, header.field(column), Some(affinity)),
-                    }
+                (node + 1..header.len()).try_for_each(|column| match record.amount(column)? {
+                    0.0 => Ok(()),
+                    affinity => collector.add(line, name, &header[column], Some(affinity)),
                 })
             }
         }
@@ -298,13 +325,14 @@ impl Shape<'_> {
 }
 
 fn check_width(record: &Record, width: usize) -> Result<()> {
-    let found = record.fields.len();
-    if found <= width {
+    if record.width() <= width {
         return Ok(());
     }
-    let error = record.line.error(format!(
+    let cause = format!(
         "this line has {}, but the table has {width}",
-        counted(found, "field", "fields")
-    ));
-    Err(error.remedy("give each membership a line of its own, and quote names with spaces"))
+        counted(record.width(), "field", "fields")
+    );
+    Err(record
+        .line
+        .fault(cause, "give each membership a line of its own, and quote names with spaces"))
 }

@@ -19,6 +19,7 @@ pub struct NoLabel<'a> {
     spellings: &'a [String],
     negatives: bool,
     literal: bool,
+    typed: bool,
 }
 
 impl<'a> NoLabel<'a> {
@@ -32,6 +33,12 @@ impl<'a> NoLabel<'a> {
     #[must_use]
     pub fn negatives(self, negatives: bool) -> Self {
         Self { negatives, ..self }
+    }
+
+    /// For labels in memory, where a gap has a type of its own, so that `NA` is a word.
+    #[doc(hidden)]
+    pub fn typed(self) -> Self {
+        Self { typed: true, ..self }
     }
 
     /// Takes the default spellings away, for a file in which `NA` can be a community.
@@ -55,7 +62,7 @@ impl<'a> NoLabel<'a> {
     pub(super) fn spells(&self, label: &str) -> bool {
         label.is_empty()
             || self.spellings.iter().any(|spelling| is_same(spelling, label))
-            || (!self.literal && is_missing(label))
+            || (!self.literal && !self.typed && is_missing(label))
             || (self.negatives && negative(label).is_some())
     }
 }

@@ -51,10 +51,10 @@ pub fn write_drawn_memberships<'a>(
             table.header(["node", COMMUNITY, "confidence"])?;
             table.rows(nodes.len(), |node, row| {
                 if held(node).len() == 0 {
-                    row.text(nodes.get(node)).text("").number(0.0).end();
+                    row.name(nodes.get(node)).text("").number(0.0).end();
                 }
                 for (community, confidence) in held(node) {
-                    row.text(nodes.get(node)).text(communities.get(community));
+                    row.name(nodes.get(node)).name(communities.get(community));
                     row.number(confidence).end();
                 }
             })
@@ -69,9 +69,9 @@ pub fn write_drawn_memberships<'a>(
                 if members[community].is_empty() {
                     return;
                 } else if format == OutputFormat::NamedCommunities {
-                    row.text(communities.get(community));
+                    row.name(communities.get(community));
                 }
-                members[community].iter().fold(row, |row, &node| row.text(nodes.get(node))).end();
+                members[community].iter().fold(row, |row, &node| row.name(nodes.get(node))).end();
             })
         }
         OutputFormat::GraphMl | OutputFormat::Gexf => {

@@ -6,8 +6,9 @@ use crate::text::is_number;
 
 #[derive(Debug, Default)]
 pub(crate) struct Details {
-    /// The node that has each label, unless several have.
-    pub(crate) labels: HashMap<String, Option<usize>>,
+    /// The node that has each label, or where labels are the names each id, unless several have.
+    pub(crate) aliases: HashMap<String, Option<usize>>,
+    pub(crate) are_labels_names: bool,
     /// The node of each vertex, in a file that numbers them.
     pub(crate) vertices: Vec<usize>,
     pub(crate) attributes: Vec<Attribute>,

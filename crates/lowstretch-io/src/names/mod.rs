@@ -8,20 +8,32 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use indexmap::IndexSet;
 use rayon::prelude::*;
 use unicode_normalization::UnicodeNormalization;
 
 pub(crate) use self::details::{Attribute, Details};
 use self::spelling::{closest, integer_behind, plain_form};
-use crate::Result;
 use crate::assemble::{Chunks, Entry, Value, total};
-use crate::text::{Record, is_integer, is_number, quote};
+use crate::text::{is_integer, is_number, quote};
+
+type Set = indexmap::IndexSet<Box<str>, foldhash::fast::RandomState>;
 
 /// Distinct names, numbered from zero: in numerical order if all are integers, otherwise by first
 /// appearance. Names are compared as text, so `007` and `7` are two.
 #[derive(Clone, Debug)]
-pub struct Names(Storage, pub(crate) Option<Arc<Details>>);
+pub struct Names {
+    storage: Storage,
+    pub(crate) details: Option<Arc<Details>>,
+    kind: OnceLock<Kind>,
+}
+
+/// The type of a column that holds some names.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Signed,
+    Unsigned,
+    Text,
+}
 
 #[derive(Clone, Debug)]
 enum Storage {
@@ -31,19 +43,19 @@ enum Storage {
     },
     Ascending(Vec<u32>),
     /// With the places of names such as `7.0`, by their integer, once one is looked for.
-    Text(IndexSet<Box<str>>, OnceLock<HashMap<i64, usize>>),
+    Text(Set, OnceLock<HashMap<i64, usize>>),
 }
 
 /// One name. It prints as it was given.
 #[derive(Clone, Copy, Debug)]
 pub struct Name<'a> {
-    names: &'a Names,
+    pub(crate) names: &'a Names,
     index: usize,
 }
 
 impl fmt::Display for Name<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.names.0 {
+        match &self.names.storage {
             Storage::Consecutive { first, .. } => (first + self.index).fmt(formatter),
             Storage::Ascending(ids) => ids[self.index].fmt(formatter),
             Storage::Text(texts, _) => texts[self.index].fmt(formatter),
@@ -54,22 +66,50 @@ impl fmt::Display for Name<'_> {
 impl Names {
     /// The names `first`, `first + 1` and so on.
     pub fn consecutive(first: usize, len: usize) -> Self {
-        Self(Storage::Consecutive { first, len }, None)
+        Self::of(Storage::Consecutive { first, len })
     }
 
     /// These names in this order, or `None` if one repeats.
     pub fn from_texts(texts: impl IntoIterator<Item = impl Into<Box<str>>>) -> Option<Self> {
-        let mut distinct = IndexSet::new();
+        let mut distinct = Set::default();
         texts.into_iter().all(|text| distinct.insert(text.into())).then(|| Self::of_set(distinct))
     }
 
-    fn of_set(texts: IndexSet<Box<str>>) -> Self {
-        Self(Storage::Text(texts, OnceLock::new()), None)
+    fn of(storage: Storage) -> Self {
+        Self { storage, details: None, kind: OnceLock::new() }
+    }
+
+    /// Keeps names such as `7` as text, if their source `is_text`.
+    pub(crate) fn declared(self, is_text: bool) -> Self {
+        if is_text { Self { kind: Kind::Text.into(), ..self } } else { self }
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        let all = |fits: fn(i128) -> bool| {
+            self.texts()
+                .all(|name| name.parse().is_ok_and(|id: i128| fits(id) && id.to_string() == name))
+        };
+        let kind = || match all(|id| i64::try_from(id).is_ok()) {
+            true => Kind::Signed,
+            false if all(|id| u64::try_from(id).is_ok()) => Kind::Unsigned,
+            false => Kind::Text,
+        };
+        *self.kind.get_or_init(kind)
+    }
+
+    /// Whether their source has types, and calls them text.
+    #[doc(hidden)]
+    pub fn are_declared_text(&self) -> bool {
+        self.kind.get() == Some(&Kind::Text)
+    }
+
+    fn of_set(texts: Set) -> Self {
+        Self::of(Storage::Text(texts, OnceLock::new()))
     }
 
     /// The number of names.
     pub fn len(&self) -> usize {
-        match &self.0 {
+        match &self.storage {
             Storage::Consecutive { len, .. } => *len,
             Storage::Ascending(ids) => ids.len(),
             Storage::Text(texts, _) => texts.len(),
@@ -99,7 +139,7 @@ impl Names {
     pub fn index_of(&self, name: &str) -> Option<usize> {
         let plain = name == "0" || name.starts_with(|c| matches!(c, '1'..='9'));
         let id = || name.parse::<usize>().ok().filter(|_| plain);
-        match &self.0 {
+        match &self.storage {
             Storage::Consecutive { first, len } => id()?.checked_sub(*first).filter(|i| i < len),
             Storage::Ascending(ids) => ids.binary_search(&id()?.try_into().ok()?).ok(),
             Storage::Text(texts, _) => texts.get_index_of(name),
@@ -108,16 +148,35 @@ impl Names {
 
     /// The number of a name from another file. Its accents may be composed otherwise, as macOS
     /// stores them, and an integer may be written as `7.0` on either side. Where the graph's file gave
-    /// its nodes labels beside their ids, a label will do too.
+    /// its nodes labels beside their ids, either will do.
     pub fn find(&self, name: &str) -> Option<usize> {
-        let by_label = || self.1.as_ref()?.labels.get(name).copied().flatten();
-        self.index_of_equivalent(name).or_else(|| self.index_of_number(name)).or_else(by_label)
+        self.index_of_equivalent(name).or_else(|| self.index_of_alias(name))
     }
 
-    /// The node in a column of a table. If there is no such node, the error ends with `remedy`.
-    pub(crate) fn node_in(&self, record: &Record, column: usize, remedy: &str) -> Result<usize> {
-        let name = record.required(column, "node")?;
-        self.find(name).ok_or_else(|| record.line.error(self.describe_unknown(name)).remedy(remedy))
+    /// The numbers of all names in one file, and any warning. If one is both a node's name and another's
+    /// alias, the whole file is read in the way that finds more of them.
+    #[doc(hidden)]
+    pub fn find_all(&self, names: &[String]) -> (Vec<Option<usize>>, Option<String>) {
+        let own = Vec::from_iter(names.iter().map(|name| self.index_of_equivalent(name)));
+        let other = Vec::from_iter(names.iter().map(|name| self.index_of_alias(name)));
+        let Some(both) =
+            (0..names.len()).find(|&k| own[k].zip(other[k]).is_some_and(|(a, b)| a != b))
+        else {
+            return (own.iter().zip(other).map(|(own, other)| own.or(other)).collect(), None);
+        };
+        let are_labels = self.details.as_ref().is_some_and(|details| details.are_labels_names);
+        let lead = own.iter().flatten().count().cmp(&other.iter().flatten().count());
+        let choice = if lead.is_lt() == are_labels { "ids" } else { "labels" };
+        let doubt = format!(
+            "{} is one node's id and another's label; all names are taken as {choice}",
+            quote(&names[both])
+        );
+        let is_doubtful = if are_labels { lead.is_lt() } else { lead.is_eq() };
+        (if lead.is_lt() { other } else { own }, is_doubtful.then_some(doubt))
+    }
+
+    fn index_of_alias(&self, name: &str) -> Option<usize> {
+        *self.details.as_ref()?.aliases.get(name)?
     }
 
     /// The name that was most likely meant by one that is not here, if any is close.
@@ -147,12 +206,15 @@ impl Names {
     fn index_of_equivalent(&self, name: &str) -> Option<usize> {
         (self.index_of(name).or_else(|| self.index_of(&String::from_iter(name.nfc()))))
             .or_else(|| self.index_of(&String::from_iter(name.nfd())))
+            .or_else(|| self.index_of_number(name))
     }
 
     fn index_of_number(&self, name: &str) -> Option<usize> {
         let plain = || name.parse().ok().filter(|id: &i64| id.to_string() == name);
         let id = integer_behind(name).or_else(plain)?;
-        let Storage::Text(texts, floats) = &self.0 else { return self.index_of(&id.to_string()) };
+        let Storage::Text(texts, floats) = &self.storage else {
+            return self.index_of(&id.to_string());
+        };
         let float = |(index, name): (usize, &str)| Some((integer_behind(name)?, index));
         let floats = floats.get_or_init(|| self.texts().enumerate().filter_map(float).collect());
         texts.get_index_of(id.to_string().as_str()).or_else(|| floats.get(&id).copied())
@@ -170,13 +232,13 @@ impl Names {
 
     /// The names, unless they are all small integers.
     pub(crate) fn texts(&self) -> impl Iterator<Item = &str> {
-        let texts = if let Storage::Text(texts, _) = &self.0 { Some(texts) } else { None };
+        let texts = if let Storage::Text(texts, _) = &self.storage { Some(texts) } else { None };
         texts.into_iter().flatten().map(AsRef::as_ref)
     }
 
     /// A note on the first two of these `things` that may be one name typed in two ways.
     pub(crate) fn lookalikes(&self, things: &str) -> Option<String> {
-        let Storage::Text(texts, _) = &self.0 else { return None };
+        let Storage::Text(texts, _) = &self.storage else { return None };
         let mut folded = HashMap::new();
         // Only a name that is not in its plain form can coincide with another.
         let (first, second) = texts.iter().find_map(|name| {
@@ -187,9 +249,18 @@ impl Names {
         Some(format!("{first} and {second} look alike, but are two {things}: names are text"))
     }
 
-    /// A note on a few words among integers, such as `n/a` or a header in the middle of a file.
+    /// A note on a spreadsheet's error, or on a few words among integers, such as `n/a` or a second header.
     pub(crate) fn stray_word(&self) -> Option<String> {
         const FEW: usize = 10;
+        if let Some(error) = self
+            .texts()
+            .find(|name| name.starts_with('#') && (name.ends_with(['!', '?']) || *name == "#N/A"))
+        {
+            return Some(format!(
+                "{} is taken as a node, though it looks like a spreadsheet's error",
+                quote(error)
+            ));
+        }
         let words: Vec<_> = self.texts().filter(|name| !is_integer(name)).take(FEW + 1).collect();
         let first = words.first().filter(|_| words.len() <= FEW && 2 * words.len() < self.len())?;
         Some(format!("{} is taken as a node, though most are integers", quote(first)))
@@ -207,7 +278,7 @@ impl Names {
             ids.dedup();
             ids.shrink_to_fit();
             renumber(chunks, |id| ids.partition_point(|&other| other < id) as u32);
-            return Self(Storage::Ascending(ids), None);
+            return Self::of(Storage::Ascending(ids));
         }
         let seen: Vec<_> = (0..bound).map(|_| AtomicBool::new(false)).collect();
         // Looking first lets the cores share a cache line that has nothing new to record.
@@ -231,7 +302,7 @@ impl Names {
         let mut numbers = vec![0; bound];
         ids.iter().zip(0..).for_each(|(&id, number)| numbers[id as usize] = number);
         renumber(chunks, |id| numbers[id as usize]);
-        Self(Storage::Ascending(ids), None)
+        Self::of(Storage::Ascending(ids))
     }
 }
 
@@ -243,7 +314,7 @@ pub(crate) fn renumber<V: Value>(chunks: &mut Chunks<V>, number: impl Fn(u32) ->
 
 /// Gives names provisional numbers, by first appearance.
 #[derive(Default)]
-pub(crate) struct NameCollector(IndexSet<Box<str>>);
+pub(crate) struct NameCollector(Set);
 
 impl NameCollector {
     pub(crate) fn number(&mut self, name: &str) -> u32 {

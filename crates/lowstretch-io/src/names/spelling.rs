@@ -58,15 +58,11 @@ fn letters(name: &str) -> Vec<char> {
     plain_form(name).nfd().filter(counts).collect()
 }
 
-/// The fewest insertions, deletions, changes and swaps from `a` to `b`, if they are at `most` so
-/// many.
+/// The fewest insertions, deletions, changes and swaps from `a` to `b`, if they are at `most` so many.
 fn edits(a: &[char], b: &[char], most: usize) -> Option<usize> {
-    let shared = a.iter().zip(b).take_while(|(x, y)| x == y).count();
-    let (a, b) = (&a[shared..], &b[shared..]);
-    if a.is_empty() || b.is_empty() || most == 0 {
-        return Some(a.len().max(b.len())).filter(|&rest| rest <= most);
-    }
-    let swapped = a.len() > 1 && b.len() > 1 && (a[0], a[1]) == (b[1], b[0]);
-    let steps = [(1, 0), (0, 1), (1, 1)].into_iter().chain(swapped.then_some((2, 2)));
-    steps.filter_map(|(i, j)| edits(&a[i..], &b[j..], most - 1)).min().map(|rest| rest + 1)
+    // The distance takes quadratic time, so it is only sought where it can be small.
+    let is_near = a.len().abs_diff(b.len()) <= most && a.len() <= 64;
+    let distance =
+        if a == b { 0 } else { is_near.then(|| strsim::generic_damerau_levenshtein(a, b))? };
+    Some(distance).filter(|&distance| distance <= most)
 }

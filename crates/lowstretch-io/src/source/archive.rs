@@ -4,10 +4,10 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use zip::ZipArchive;
+use zip::result::ZipError;
 
-use super::extension;
 use super::fetch::Fetch;
-use crate::text::quote;
+use crate::text::{extension, quote};
 use crate::{Error, Result};
 
 pub(super) type Zip<'a> = ZipArchive<Cursor<&'a [u8]>>;
@@ -41,11 +41,11 @@ pub(super) fn of_tar(
     let mut members = list().map_err(|error| fetch.damaged("tar", error))?;
     let chosen = choose(fetch, &Vec::from_iter(members.iter().map(|m| m.0.as_str())), wanted)?;
     let (name, content) = members.swap_remove(chosen);
-    Ok((name, fetch.part(content, "tar")?))
+    Ok((name, fetch.part(content, content.len() as u64, "tar")?))
 }
 
 pub(super) fn open_zip<'a>(fetch: &Fetch, bytes: &'a [u8]) -> Result<Zip<'a>> {
-    ZipArchive::new(Cursor::new(bytes)).map_err(|error| fetch.damaged("zip", error))
+    ZipArchive::new(Cursor::new(bytes)).map_err(|error| explain(fetch, error))
 }
 
 pub(super) fn of_zip(
@@ -61,14 +61,29 @@ pub(super) fn of_zip(
 }
 
 pub(super) fn member(fetch: &Fetch, zip: &mut Zip, name: &str) -> Result<Vec<u8>> {
-    fetch.part(zip.by_name(name).map_err(|error| fetch.damaged("zip", error))?, "zip")
+    let member = zip.by_name(name).map_err(|error| explain(fetch, error))?;
+    let size = member.size();
+    fetch.part(member, size, "zip")
+}
+
+fn explain(fetch: &Fetch, error: ZipError) -> Error {
+    let cause = match error {
+        ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => {
+            "the zip archive needs a password".into()
+        }
+        ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
+            format!("this kind of zip archive is not read ({error})")
+        }
+        _ => return fetch.damaged("zip", error),
+    };
+    Error::new(fetch.name, cause).advise("unpack it first")
 }
 
 /// Unpacks all members and keeps nothing, before a reader that knows no limits gets the archive.
 pub(super) fn check_expansion(fetch: &Fetch, zip: &mut Zip) -> Result<()> {
     let mut total = 0;
     for index in 0..zip.len() {
-        let member = zip.by_index(index).map_err(|error| fetch.damaged("zip", error))?;
+        let member = zip.by_index(index).map_err(|error| explain(fetch, error))?;
         let size = io::copy(&mut member.take(fetch.allowance() + 1 - total), &mut io::sink());
         total += size.map_err(|error| fetch.damaged("zip", error))?;
         fetch.check_expanded(total)?;

@@ -1,16 +1,16 @@
 //! Turns bytes into text whose lines end in LF or CRLF.
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::text::Lines;
+use crate::notes::Notes;
 use crate::{Error, Result};
 
 /// Formats that are not read: how they start, and what they are.
-const BINARY: [(&[u8], &str); 11] = [
+const BINARY: [(&[u8], &str); 10] = [
     (b"MATLAB", "a MATLAB file"),
     (b"\x89HDF", "an HDF5 file"),
-    (b"PAR1", "a Parquet file"),
-    (b"ARROW1", "an Arrow or Feather file"),
+    (b"FEA1", "Feather of version 1"),
     (b"SQLite format", "an SQLite database"),
     (b"%PDF", "a PDF document"),
     (b"7z\xbc\xaf", "a 7z archive"),
@@ -31,96 +31,81 @@ impl CodePage {
         let encoding = Encoding::for_label_no_replacement(label.as_bytes());
         encoding.filter(|encoding| encoding.is_ascii_compatible()).map(Self)
     }
-
-    /// The encoding in an XML declaration.
-    fn declared(bytes: &[u8]) -> Option<Self> {
-        let start = bytes[..bytes.len().min(200)].strip_prefix(b"<?xml")?.utf8_chunks().next()?;
-        Self::named(start.valid().split_once("encoding")?.1.split(['"', '\'']).nth(1)?)
-    }
 }
 
 /// `code_page` applies to text that is neither UTF-8 nor UTF-16.
 pub(super) fn text(
     name: &str,
-    mut bytes: Vec<u8>,
+    bytes: Vec<u8>,
     code_page: Option<CodePage>,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<String> {
+    let fault = |cause: String, advice: &str| Error::new(name, cause).advise(advice);
     if let Some((_, kind)) = BINARY.iter().find(|(start, _)| bytes.starts_with(start))
         && (bytes.contains(&0) || str::from_utf8(&bytes).is_err())
     {
-        let error = Error::new(name, format!("this is {kind}, which is not read"));
-        return Err(error.remedy("export its content as a table such as CSV"));
+        return Err(fault(
+            format!("this is {kind}, which is not read"),
+            "export it as a table such as CSV",
+        ));
     }
-    let mut transcode = |encoding: &'static Encoding, bytes: &[u8], remark: &str| {
-        notes.push(format!("decoded as {}{remark}", encoding.name()));
-        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
-        text.map(String::from).ok_or_else(|| {
-            let error = Error::new(name, format!("this is not valid {} text", encoding.name()));
-            error.remedy("see that the file is whole, and save it as UTF-8")
-        })
+    // The libraries know UTF-16 only by its byte-order mark.
+    let wide = match bytes[..] {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
     };
-    match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => {
-            bytes = transcode(UTF_16LE, &bytes, "")?.into_bytes();
+    let mut text = match (String::from_utf8(bytes), wide) {
+        (Ok(text), None) => text,
+        (bytes, _) => {
+            let bytes = bytes.map_or_else(|error| error.into_bytes(), String::into_bytes);
+            let stated = wide.or(code_page.or_else(|| declared(&bytes)).map(|page| page.0));
+            let (text, used, is_lossy) = stated.unwrap_or_else(|| guess(&bytes)).decode(&bytes);
+            if is_lossy && (used != UTF_8 || guess(&bytes) != UTF_8) {
+                return Err(fault(
+                    format!("this is not valid {} text", used.name()),
+                    "save it as UTF-8, or see {encoding}",
+                ));
+            }
+            let is_guess = stated.is_none() && used.output_encoding() != UTF_8;
+            let advice = if is_guess { "if names look wrong, pass {encoding}" } else { "" };
+            notes.remark(
+                is_guess && used != WINDOWS_1252,
+                format!("decoded as {}", used.name()),
+                advice,
+            );
+            text.into()
         }
-        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => {
-            bytes = transcode(UTF_16BE, &bytes, "")?.into_bytes();
-        }
-        _ => {}
-    }
-    if bytes.starts_with("\u{feff}".as_bytes()) {
-        bytes.drain(..3);
-    }
-    // DOS ends a text with Ctrl-Z.
-    bytes.pop_if(|last| *last == 0x1a);
-    let mut from = 0;
-    while let Some(at) = memchr::memchr2(b'\r', 0, &bytes[from..]).map(|at| from + at) {
-        if bytes[at] == 0 {
-            return Err(not_text(name, &bytes, at));
-        }
-        if bytes.get(at + 1) != Some(&b'\n') {
-            bytes[at] = b'\n';
-        }
-        from = at + 1;
-    }
-    String::from_utf8(bytes).or_else(|error| {
-        let bytes = error.as_bytes();
-        let declared = || CodePage::declared(bytes).filter(|page| page.0 != UTF_8);
-        match code_page.or_else(declared) {
-            Some(page) => transcode(page.0, bytes, ""),
-            None if is_western(name, bytes)? => transcode(WINDOWS_1252, bytes, " (see --encoding)"),
-            None => Ok(String::from_utf8_lossy(bytes).into()),
-        }
-    })
-}
-
-/// For text that is not all UTF-8: `false` if only its comments are not, `true` if it passes for
-/// Windows-1252, and an error if that would garble its names.
-fn is_western(name: &str, bytes: &[u8]) -> Result<bool> {
-    let marked = String::from_utf8_lossy(bytes);
-    let (mut legacy, mut doubtful) = (None, false);
-    for line in
-        Lines::new(name, &marked, false).filter(|line| line.is_data() && !line.text.is_ascii())
+    };
+    // DOS ends a text with Ctrl-Z, and the old Mac OS a line with CR alone.
+    text.truncate(text.trim_end_matches('\x1a').len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    if memchr::memchr_iter(b'\r', text.as_bytes())
+        .any(|at| text.as_bytes().get(at + 1) != Some(&b'\n'))
     {
-        let unknown = char::REPLACEMENT_CHARACTER;
-        legacy = legacy.or(line.text.contains(unknown).then_some(line));
-        // Western words seldom have three accents in a row, and other scripts seldom fewer.
-        doubtful |= line.text.contains("\u{fffd}\u{fffd}\u{fffd}")
-            || line.text.contains(|c: char| !c.is_ascii() && c != unknown);
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    match legacy {
-        Some(line) if doubtful => Err(line
-            .error("this is not UTF-8, and the file does not look like Windows-1252 either")
-            .remedy(
-                "save all of it as UTF-8, or name its code page, as in --encoding windows-1251",
-            )),
-        legacy => Ok(legacy.is_some()),
-    }
+    let Some(zero) = memchr::memchr(0, text.as_bytes()) else { return Ok(text) };
+    let error = fault(
+        "a zero byte marks this as binary data or damaged text".into(),
+        "save it as UTF-8 text",
+    );
+    Err(error.at_line(1 + text[..zero].matches('\n').count()))
 }
 
-fn not_text(name: &str, bytes: &[u8], zero: usize) -> Error {
-    Error::new(name, "a zero byte marks this as binary data or damaged text")
-        .at_line(1 + memchr::memchr_iter(b'\n', &bytes[..zero]).count())
-        .remedy("save it as UTF-8 text")
+/// The encoding in an XML declaration.
+fn declared(bytes: &[u8]) -> Option<CodePage> {
+    let start = bytes[..bytes.len().min(200)].strip_prefix(b"<?xml")?.utf8_chunks().next()?;
+    CodePage::named(start.valid().split_once("encoding")?.1.split(['"', '\'']).nth(1)?)
+        .filter(|page| page.0 != UTF_8)
+}
+
+/// Comments are left out, since they are often older than the data.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
+    lines
+        .filter(|line| !line.is_ascii() && !b"#%".contains(&line[0]))
+        .for_each(|line| _ = detector.feed(line, false));
+    detector.guess(Some(b"fr"), Utf8Detection::Allow)
 }

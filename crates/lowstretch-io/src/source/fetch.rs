@@ -1,13 +1,14 @@
 //! Takes in a file's bytes a piece at a time, so that one past a limit is refused as soon as that
 //! shows.
 
-use std::cell::Cell;
+use std::fmt::Display;
 use std::io::{self, ErrorKind, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use memchr::{memchr2, memrchr2};
 
-use super::compression::Compression;
-use crate::block::NPY_MAGIC;
+use super::{columnar, compression, npy};
 use crate::limits::{EXPANSION_ALLOWANCE, MAX_BYTES, MAX_EXPANSION, MAX_LINE_BYTES};
 use crate::{Error, Result};
 
@@ -19,21 +20,21 @@ pub(super) struct Fetch<'a> {
     /// The bytes that the content may take.
     memory: u64,
     /// The bytes read from the file itself. Whatever comes out of it, at any depth, counts against them.
-    stored: Cell<u64>,
+    stored: AtomicU64,
 }
 
 /// Counts what is read.
-struct Counted<'a, R>(R, &'a Cell<u64>);
+struct Counted<'a, R>(R, &'a AtomicU64);
 
 impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| self.1.set(self.1.get() + count as u64))
+        self.0.read(buffer).inspect(|&count| _ = self.1.fetch_add(count as u64, Relaxed))
     }
 }
 
 impl<'a> Fetch<'a> {
     pub(super) fn new(name: &'a str, memory: u64) -> Self {
-        Self { name, memory, stored: Cell::new(0) }
+        Self { name, memory, stored: AtomicU64::new(0) }
     }
 
     /// All the content of the file, decompressed. `size` is that of `input`, or zero if unknown.
@@ -43,8 +44,9 @@ impl<'a> Fetch<'a> {
     }
 
     /// The same for a part of the file, which is held in a `container` of this kind.
-    pub(super) fn part(&self, input: impl Read, container: &str) -> Result<Vec<u8>> {
-        self.content(input, 0, Some(container))
+    pub(super) fn part(&self, input: impl Read, size: u64, container: &str) -> Result<Vec<u8>> {
+        self.check_expanded(size)?;
+        self.content(input, size, Some(container))
     }
 
     fn content(&self, mut input: impl Read, size: u64, container: Option<&str>) -> Result<Vec<u8>> {
@@ -52,10 +54,25 @@ impl<'a> Fetch<'a> {
         let read = input.by_ref().take(10).read_to_end(&mut magic);
         read.map_err(|error| self.explain(&error, container))?;
         let input = magic.as_slice().chain(input);
-        match Compression::of(&magic) {
-            Some(kind) => self.pieces(kind.decoder(input), 0, Some(kind.name())),
-            None => self.pieces(input, size as usize, container),
-        }
+        let Some(kind) = compression::kind(&magic) else {
+            return self.pieces(input, size as usize, container);
+        };
+        self.pieces(
+            compression::decoder(kind, input).map_err(|error| self.damaged(kind, error))?,
+            0,
+            Some(kind),
+        )
+    }
+
+    /// Runs another crate's parser of a `kind` of data. Those are not known to be free of panics.
+    pub(super) fn guarded<T, E: Display>(
+        &self,
+        kind: &str,
+        parse: impl FnOnce() -> std::result::Result<T, E>,
+    ) -> Result<T> {
+        let parsed = catch_unwind(AssertUnwindSafe(parse))
+            .map_err(|_| self.damaged(kind, "it is malformed"))?;
+        parsed.map_err(|error| self.damaged(kind, error))
     }
 
     fn explain(&self, error: &io::Error, container: Option<&str>) -> Error {
@@ -65,7 +82,7 @@ impl<'a> Fetch<'a> {
             .map_or_else(|| self.unreadable(error), |kind| self.damaged(kind, error))
     }
 
-    pub(super) fn damaged(&self, kind: &str, error: impl std::fmt::Display) -> Error {
+    pub(super) fn damaged(&self, kind: &str, error: impl Display) -> Error {
         Error::new(self.name, format!("the {kind} data is cut off or damaged ({error})"))
             .remedy("fetch or save the file again")
     }
@@ -124,19 +141,29 @@ impl<'a> Fetch<'a> {
             return self.check_size(size);
         }
         let cause = format!("the data expands more than the limit of {MAX_EXPANSION} times");
-        Err(Error::new(self.name, cause).remedy("if it is meant to, unpack it first"))
+        Err(Error::new(self.name, cause)
+            .remedy("if it is meant to, unpack it first, or save it as text"))
     }
 
     pub(super) fn allowance(&self) -> u64 {
-        EXPANSION_ALLOWANCE + MAX_EXPANSION * self.stored.get()
+        EXPANSION_ALLOWANCE + MAX_EXPANSION * self.stored.load(Relaxed)
     }
 
-    /// NumPy and zip have no lines, and XML and JSON need none.
+    /// Binary formats have no lines, and XML and JSON need none.
     fn check_line(&self, bytes: &[u8], start: usize, end: usize) -> Result<()> {
         let opens_with = |opening: &[u8]| {
             bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).starts_with(opening)
         };
-        let unlined = [NPY_MAGIC, b"PK\x03\x04", b"<", b"[", b"{"];
+        let unlined = [
+            npy::MAGIC,
+            columnar::PARQUET,
+            columnar::ARROW_FILE,
+            columnar::ARROW_STREAM,
+            b"PK\x03\x04",
+            b"<",
+            b"[",
+            b"{",
+        ];
         if end - start <= MAX_LINE_BYTES || unlined.into_iter().any(opens_with) {
             return Ok(());
         }

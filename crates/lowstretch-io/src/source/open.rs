@@ -4,11 +4,14 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::compression::Compression;
+use lowstretch::Spelling;
+
 use super::fetch::Fetch;
-use super::{CodePage, Source, archive, decode, sparse, workbook};
-use crate::block::NPY_MAGIC;
+use super::{
+    Body, CodePage, Source, Sparse, archive, columnar, compression, decode, npy, workbook,
+};
 use crate::limits::MAX_CONTAINERS;
+use crate::notes::Notes;
 use crate::{Error, Result};
 
 /// Opens inputs.
@@ -16,11 +19,11 @@ use crate::{Error, Result};
 pub struct Opener {
     code_page: Option<CodePage>,
     memory: Option<u64>,
+    spell: Option<Spelling>,
 }
 
 impl Opener {
-    /// Sets the encoding of text that is neither UTF-8 nor UTF-16. By default it is Windows-1252,
-    /// and text that does not look like that is refused.
+    /// Sets the encoding of text that is neither UTF-8 nor UTF-16. By default it is guessed.
     #[must_use]
     pub fn code_page(self, code_page: Option<CodePage>) -> Self {
         Self { code_page, ..self }
@@ -30,6 +33,12 @@ impl Opener {
     #[must_use]
     pub fn memory(self, memory: Option<u64>) -> Self {
         Self { memory, ..self }
+    }
+
+    /// Sets how notes and warnings spell options.
+    #[doc(hidden)]
+    pub fn spelling(self, spell: Spelling) -> Self {
+        Self { spell: Some(spell), ..self }
     }
 
     /// Reads a file, or standard input if `path` is `-`. Where no file has that name, `FILE#PART` is
@@ -67,68 +76,68 @@ impl Opener {
     ) -> Result<Source> {
         let fetch = Fetch::new(&file, self.memory.unwrap_or(u64::MAX));
         let (mut name, mut bytes) = (file.clone(), fetch.file(input, size)?);
+        let mut notes = Notes::new(self.spell);
         for _ in 0..MAX_CONTAINERS {
-            let (member, content) = if Compression::of(&bytes).is_some() {
-                bytes = fetch.part(&bytes[..], "compressed")?;
+            let is_zip = bytes.starts_with(b"PK\x03\x04");
+            let mut zip = is_zip.then(|| archive::open_zip(&fetch, &bytes)).transpose()?;
+            let has = |member| zip.as_ref().is_some_and(|zip| zip.index_for_name(member).is_some());
+            let (is_book, is_sparse) = (
+                has("xl/workbook.xml") || bytes.starts_with(workbook::XLS_MAGIC),
+                has("format.npy"),
+            );
+            let fault = |cause, advice| Err(Error::new(&name, cause).advise(advice));
+            if !is_book && (has("META-INF/manifest.xml") || has("[Content_Types].xml")) {
+                return fault(
+                    "this is an OpenDocument or Office file, but no .xlsx workbook",
+                    "save it as .xlsx or CSV",
+                );
+            }
+            let body = if is_book {
+                zip.iter_mut().try_for_each(|zip| archive::check_expansion(&fetch, zip))?;
+                Body::Workbook(sheets_named(&fetch, &bytes, part)?)
+            } else if let Some(zip) = zip.as_ref().filter(|_| is_sparse) {
+                Body::Sparse(Sparse::read(&fetch, zip)?)
+            } else if compression::kind(&bytes).is_some() {
+                bytes = fetch.part(&bytes[..], 0, "compressed")?;
                 continue;
-            } else if archive::is_tar(&bytes) {
-                archive::of_tar(&fetch, &bytes, part.take())?
-            } else if bytes.starts_with(b"PK\x03\x04") {
-                let mut zip = archive::open_zip(&fetch, &bytes)?;
-                let has = |member| zip.index_for_name(member).is_some();
-                if has("xl/workbook.xml") {
-                    archive::check_expansion(&fetch, &mut zip)?;
-                    return Self::of_workbook(name, &fetch, &bytes, part);
-                } else if has("format.npy") {
-                    let text = sparse::as_market(&fetch, &mut zip)?;
-                    return Ok(Source { first_index: 0, ..Source::new(name, text) });
-                } else if has("META-INF/manifest.xml") || has("[Content_Types].xml") {
-                    let error = Error::new(
-                        name,
-                        "this is an OpenDocument or Office file, but no .xlsx workbook",
-                    );
-                    return Err(error.remedy("save it as .xlsx or CSV"));
-                }
-                archive::of_zip(&fetch, zip, part.take())?
-            } else if bytes.starts_with(workbook::XLS_MAGIC) {
-                return Self::of_workbook(name, &fetch, &bytes, part);
+            } else if is_zip || archive::is_tar(&bytes) {
+                let (member, content) = match zip {
+                    Some(zip) => archive::of_zip(&fetch, zip, part.take())?,
+                    None => archive::of_tar(&fetch, &bytes, part.take())?,
+                };
+                (name, bytes) = (format!("{name}#{member}"), content);
+                continue;
             } else if part.is_some() {
-                return Err(Error::new(name, "this is no archive or workbook")
-                    .remedy("drop the `#` and what follows it"));
+                return fault("this is no archive or workbook", "drop the `#` and what follows it");
+            } else if bytes.starts_with(npy::MAGIC) {
+                Body::Npy(bytes)
+            } else if bytes.starts_with(columnar::PARQUET) {
+                Body::Table(columnar::parquet(&fetch, bytes)?)
+            } else if bytes.starts_with(columnar::ARROW_FILE)
+                || bytes.starts_with(columnar::ARROW_STREAM)
+            {
+                Body::Table(columnar::arrow(&fetch, &bytes)?)
             } else {
-                return self.of_content(name, bytes);
+                Body::Text(decode::text(&name, bytes, self.code_page, &mut notes)?)
             };
-            (name, bytes) = (format!("{name}#{member}"), content);
+            return Ok(Source::new(name, body, notes));
         }
         let cause = format!("archives are nested deeper than the limit of {MAX_CONTAINERS}");
         Err(Error::new(file, cause).remedy("unpack it first"))
     }
+}
 
-    fn of_content(&self, name: String, bytes: Vec<u8>) -> Result<Source> {
-        let mut source = Source::new(name, String::new());
-        if bytes.starts_with(NPY_MAGIC) {
-            source.npy = Some(bytes);
-        } else {
-            source.text = decode::text(&source.name, bytes, self.code_page, &mut source.notes)?;
-        }
-        Ok(source)
-    }
-
-    fn of_workbook(
-        name: String,
-        fetch: &Fetch,
-        bytes: &[u8],
-        wanted: Option<&str>,
-    ) -> Result<Source> {
-        let (sheets, others): (Vec<_>, Vec<_>) = (workbook::sheets(fetch, bytes)?.into_iter())
-            .partition(|sheet| {
-                wanted.is_none_or(|name| name.to_lowercase() == sheet.name.to_lowercase())
-            });
-        let Some(first) = sheets.first() else {
-            let names = Vec::from_iter(others.iter().map(|sheet| sheet.name.as_str()));
-            return Err(archive::no_such_part(&name, "sheet", &names, wanted));
-        };
-        let source = Source::new(name, first.text.clone());
-        Ok(Source { sheets, from_cells: true, ..source })
+/// The `wanted` sheet, or all. There is at least one.
+fn sheets_named(fetch: &Fetch, bytes: &[u8], wanted: Option<&str>) -> Result<Vec<workbook::Sheet>> {
+    let is_wanted = |sheet: &workbook::Sheet| {
+        wanted.is_none_or(|name| name.to_lowercase() == sheet.name.to_lowercase())
+    };
+    let (sheets, others): (Vec<_>, Vec<_>) =
+        workbook::sheets(fetch, bytes)?.into_iter().partition(is_wanted);
+    let names = Vec::from_iter(others.iter().map(|sheet| sheet.name.as_str()));
+    if sheets.is_empty() {
+        Err(archive::no_such_part(fetch.name, "sheet", &names, wanted))
+    } else {
+        Ok(sheets)
     }
 }

@@ -1,106 +1,161 @@
 //! Excel workbooks, through calamine.
 
 use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Data, Reader, Xls, Xlsx};
+use calamine::{Data, Reader, SheetType, SheetVisible, Xls, Xlsx};
+use rust_xlsxwriter::utility::row_col_to_cell;
 
 use super::fetch::Fetch;
-use super::rows::push_cell;
 use crate::Result;
+use crate::notes::Notes;
+use crate::table::{Cell, Frame};
+use crate::text::quote;
 
 pub(super) const XLS_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
 
 /// About the memory that the cells and the shared texts of a workbook take.
-const BYTES_PER_STORED_BYTE: usize = 16;
+const BYTES_PER_STORED_BYTE: usize = 24;
 
-/// A worksheet as text, with tabs between its cells and a line for each of its rows.
 #[derive(Clone, Debug)]
-pub(super) struct Sheet {
+pub(crate) struct Sheet {
     pub(super) name: String,
-    pub(super) text: String,
+    pub(super) frame: Frame,
+    is_hidden: bool,
+    /// A formula that may never have been computed.
+    stale: Option<String>,
 }
 
 /// The cells of a sheet that hold something, with their rows and columns.
-type Cells = Vec<((u32, u32), String)>;
+type Cells = Vec<((u32, u32), Cell<'static>)>;
 
 /// The sheets that are not empty.
 pub(super) fn sheets(fetch: &Fetch, bytes: &[u8]) -> Result<Vec<Sheet>> {
     fetch.check_memory(BYTES_PER_STORED_BYTE * bytes.len())?;
-    let read =
-        || if bytes.starts_with(XLS_MAGIC) { of_xls(fetch, bytes) } else { of_xlsx(fetch, bytes) };
-    // The parser of the binary format is not known to be free of panics.
-    let sheets = catch_unwind(AssertUnwindSafe(read))
-        .unwrap_or_else(|_| Err(damaged(fetch, "it is malformed")))?;
-    let mut total = 0;
-    let lay_out = |(name, mut cells): (String, Cells)| {
-        cells.sort_by_key(|cell| cell.0);
-        cells.dedup_by_key(|cell| cell.0);
-        let left = cells.iter().map(|cell| cell.0.1).min().unwrap_or(0);
-        let (mut text, mut at) = (String::new(), (0, left));
-        for ((row, column), value) in cells {
-            let (down, across) = (row - at.0, column - if row > at.0 { left } else { at.1 });
-            total += u64::from(down) + u64::from(across) + value.len() as u64;
-            fetch.check_expanded(total)?;
-            text.extend(std::iter::repeat_n('\n', down as usize));
-            text.extend(std::iter::repeat_n('\t', across as usize));
-            push_cell(&mut text, &value);
-            at = (row, column);
-        }
-        Ok(Sheet { name, text })
-    };
-    sheets.into_iter().filter(|(_, cells)| !cells.is_empty()).map(lay_out).collect()
-}
-
-fn damaged(fetch: &Fetch, error: impl std::fmt::Display) -> crate::Error {
-    fetch.damaged("workbook", error).remedy("save it again as .xlsx or CSV, without a password")
-}
-
-/// Cell by cell, since a range would take memory for every empty cell too.
-fn of_xlsx(fetch: &Fetch, bytes: &[u8]) -> Result<Vec<(String, Cells)>> {
-    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(fetch, error))?;
     let (mut sheets, mut total) = (Vec::new(), 0);
-    for name in book.sheet_names() {
-        // A sheet may be a chart.
-        let mut reader = match book.worksheet_cells_reader(&name) {
-            Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
-            reader => reader.map_err(|error| damaged(fetch, error))?,
-        };
-        let mut cells = Cells::new();
-        while let Some(cell) = reader.next_cell().map_err(|error| damaged(fetch, error))? {
-            let text = text_of(&cell.get_value().clone().into());
-            total += text.len() as u64;
+    let mut add = |about: &calamine::Sheet, mut cells: Cells, stale| {
+        cells.sort_by_key(|cell| cell.0);
+        let (left, mut rows) = (
+            cells.iter().map(|cell| cell.0.1).min().unwrap_or(0),
+            Vec::<(usize, Vec<Cell>)>::new(),
+        );
+        for ((row, column), cell) in cells {
+            rows.extend(
+                rows.last()
+                    .is_none_or(|last| last.0 <= row as usize)
+                    .then(|| (row as usize + 1, Vec::new())),
+            );
+            let Some((_, own)) = rows.last_mut() else { continue };
+            total +=
+                (((column - left) as usize).saturating_sub(own.len()) * size_of::<Cell>()) as u64;
             fetch.check_expanded(total)?;
+            own.resize((column - left) as usize, Cell::EMPTY);
+            own.push(cell);
+        }
+        let (name, is_hidden) = (about.name.clone(), about.visible != SheetVisible::Visible);
+        sheets.extend((!rows.is_empty()).then(|| Sheet {
+            name,
+            frame: Frame::of_rows(None, rows),
+            is_hidden,
+            stale,
+        }));
+        Ok(())
+    };
+    let worksheets = |all: &[calamine::Sheet]| {
+        Vec::from_iter(all.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).cloned())
+    };
+    if bytes.starts_with(XLS_MAGIC) {
+        let opened = fetch.guarded("workbook", || Xls::new(Cursor::new(bytes)));
+        let mut book = opened
+            .map_err(|error| error.advise("save it again as .xlsx or CSV, without a password"))?;
+        for about in worksheets(book.sheets_metadata()) {
+            let range = fetch.guarded("workbook", || book.worksheet_range(&about.name))?;
+            let (top, left) = range.start().unwrap_or_default();
+            let cells = range
+                .used_cells()
+                .filter_map(|(i, j, data)| placed((top + i as u32, left + j as u32), data));
+            add(&about, cells.collect(), None)?;
+        }
+        return Ok(sheets);
+    }
+    let (mut book, mut texts) = (fetch.guarded("workbook", || Xlsx::new(Cursor::new(bytes)))?, 0);
+    for about in worksheets(book.sheets_metadata()) {
+        // Cell by cell, since a range would take memory for every empty cell too.
+        let mut reader = fetch.guarded("workbook", || book.worksheet_cells_reader(&about.name))?;
+        let (mut cells, mut stale) = (Cells::new(), None);
+        while let Some(own) =
+            fetch.guarded("workbook", || reader.next_cell_with_formula_metadata())?
+        {
+            let data = Data::from(own.value);
+            // Programs that write a formula without computing it store no value, or 0.
+            if own.formula.is_some()
+                && stale.is_none()
+                && [Data::Empty, Data::Float(0.0)].contains(&data)
+            {
+                stale = Some(row_col_to_cell(own.pos.0, own.pos.1 as u16));
+            }
+            texts += if let Data::String(text) = &data { text.len() as u64 } else { 0 };
+            fetch.check_expanded(texts)?;
             if cells.len() == cells.capacity() {
                 // The list doubles, each new cell has a text, and sorting takes half as much again.
                 fetch.check_memory(4 * size_of_val(&cells[..]))?;
             }
-            cells.extend((!text.is_empty()).then(|| (cell.get_position(), text)));
+            cells.extend(placed(own.pos, &data));
         }
-        sheets.push((name, cells));
+        add(&about, cells, stale)?;
     }
     Ok(sheets)
 }
 
-fn of_xls(fetch: &Fetch, bytes: &[u8]) -> Result<Vec<(String, Cells)>> {
-    let mut book = Xls::new(Cursor::new(bytes)).map_err(|error| damaged(fetch, error))?;
-    let cells = |(name, range): (String, calamine::Range<Data>)| {
-        let (top, left) = range.start().unwrap_or_default();
-        let placed = range
-            .used_cells()
-            .map(|(i, j, cell)| ((top + i as u32, left + j as u32), text_of(cell)));
-        (name, placed.filter(|cell| !cell.1.is_empty()).collect())
+/// A date is spelt out, so that it cannot pass for a weight.
+fn placed(place: (u32, u32), data: &Data) -> Option<((u32, u32), Cell<'static>)> {
+    let cell = match data {
+        Data::Float(value) => Cell::number(*value),
+        Data::Error(error) => Cell::Unusable(Box::new([
+            error.to_string(),
+            format!("cell {}", row_col_to_cell(place.0, place.1 as u16)),
+        ])),
+        Data::DateTime(date) if date.is_datetime() => {
+            let (year, month, day, hour, minute, second, milli) = date.to_ymd_hms_milli();
+            let whole =
+                format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}");
+            whole.trim_end_matches(".000").trim_end_matches(" 00:00:00").to_string().into()
+        }
+        data => data.to_string().trim_ascii().replace('\r', "\n").into(),
     };
-    Ok(book.worksheets().into_iter().map(cells).collect())
+    (!cell.is_empty()).then_some((place, cell))
 }
 
-/// A date is spelt out, so that it cannot pass for a weight.
-fn text_of(cell: &Data) -> String {
-    match cell {
-        Data::DateTime(date) if date.is_datetime() => {
-            let (year, month, day, ..) = date.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02}")
-        }
-        cell => cell.to_string().trim_ascii().replace('\r', "\n"),
+/// Of the sheets that are shown, the one whose name has the earliest of the `hints`, or else the first table.
+pub(super) fn choose(mut sheets: Vec<Sheet>, hints: &[&str], notes: &mut Notes) -> Frame {
+    let hint =
+        |sheet: &Sheet| hints.iter().position(|hint| sheet.name.to_lowercase().contains(hint));
+    let is_narrow = |sheet: &Sheet| sheet.frame.rows.iter().all(|row| row.1.len() < 2);
+    // Of `Edges` and `Edges old`, the shorter name is the likelier.
+    sheets.sort_by_cached_key(|own| {
+        (
+            own.is_hidden,
+            hint(own).map_or((usize::MAX, is_narrow(own).into()), |k| (k, own.name.len())),
+        )
+    });
+    let mut sheets = sheets.into_iter();
+    let Some(sheet) = sheets.next() else { return Frame::default() };
+    let note = format!("the sheet {} is read", quote(&sheet.name));
+    match sheets
+        .next()
+        .filter(|other| !other.is_hidden && hint(other).is_some() == hint(&sheet).is_some())
+    {
+        Some(other) => notes.warn(format!(
+            "{note}; for another, end the file's name in {}",
+            quote(&format!("#{}", other.name))
+        )),
+        None => notes.push(note),
     }
+    if let Some(cell) = &sheet.stale {
+        let doubt = format!("the formula in cell {cell} has the stored value 0, or none");
+        notes.doubt(
+            doubt,
+            "if it was never computed, open the workbook in a spreadsheet and save it",
+        );
+    }
+    sheet.frame
 }

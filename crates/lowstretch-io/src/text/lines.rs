@@ -1,11 +1,9 @@
 //! Lines that know where they are, so that errors can say so.
 
-use std::path::Path;
-
 use lowstretch::counted;
 
 use crate::limits::{MAX_NAME_BYTES, MAX_QUOTED_LINES, MAX_UNMENTIONED};
-use crate::{Error, Result, extension};
+use crate::{Error, Result};
 
 /// One line, without its ending and the spaces around it.
 #[derive(Clone, Copy)]
@@ -13,21 +11,20 @@ pub(crate) struct Line<'a> {
     pub(crate) text: &'a str,
     /// Counted from 1.
     pub(crate) number: usize,
-    file: &'a str,
+    pub(super) file: &'a str,
+    pub(crate) is_row: bool,
 }
 
 #[derive(Clone)]
 pub(crate) struct Lines<'a> {
-    file: &'a str,
+    pub(crate) file: &'a str,
     rest: &'a str,
     passed: usize,
-    /// Whether the text was made from cells, with tabs between them.
-    pub(super) tab_separated: bool,
 }
 
 impl<'a> Lines<'a> {
-    pub(crate) fn new(file: &'a str, text: &'a str, tab_separated: bool) -> Self {
-        Self { file, rest: text, passed: 0, tab_separated }
+    pub(crate) fn new(file: &'a str, text: &'a str) -> Self {
+        Self { file, rest: text, passed: 0 }
     }
 
     /// The text of the lines still to come.
@@ -88,14 +85,14 @@ impl<'a> Iterator for Lines<'a> {
         let (text, rest) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
         self.rest = rest;
         self.passed += 1;
-        Some(Line { text: trim(text), number: self.passed, file: self.file })
+        Some(Line { text: trim(text), ..Line::of(self.file, self.passed, false) })
     }
 }
 
 impl<'a> Line<'a> {
-    /// The first line of a file that is not read line by line. Only its number is of use.
-    pub(crate) fn start_of(file: &'a str) -> Self {
-        Self { text: "", number: 1, file }
+    /// A place in a file that is not read line by line. Number 0 is the whole file.
+    pub(crate) fn of(file: &'a str, number: usize, is_row: bool) -> Self {
+        Self { text: "", number, file, is_row }
     }
 
     pub(crate) fn is_comment(&self) -> bool {
@@ -103,7 +100,7 @@ impl<'a> Line<'a> {
     }
 
     pub(crate) fn is_from_csv(&self) -> bool {
-        extension(Path::new(self.file)) == "csv"
+        super::extension(self.file.as_ref()) == "csv"
     }
 
     pub(crate) fn is_data(&self) -> bool {
@@ -115,29 +112,48 @@ impl<'a> Line<'a> {
     }
 
     pub(crate) fn error(&self, cause: impl Into<String>) -> Error {
-        Error::new(self.file, cause).at_line(self.number)
+        let mut error = Error::new(self.file, cause).at_line(self.number);
+        error.counts_rows = self.is_row;
+        error
     }
 
-    /// A number, which may be infinite or NaN. Fortran's `1D3` and a typeset minus are understood.
+    /// `advice` is a [`Message`](lowstretch::Message).
+    pub(crate) fn fault(&self, cause: impl Into<String>, advice: &str) -> Error {
+        self.error(cause).advise(advice)
+    }
+
+    /// A number, which may be infinite or NaN. Fortran's `1D3`, a typeset minus and NumPy's `np.float64(1)`
+    /// are understood.
     pub(crate) fn real(&self, field: &str) -> Result<f64> {
-        let respelt = |_| fast_float2::parse(field.replacen(['d', 'D'], "e", 1).replace('−', "-"));
-        fast_float2::parse(field).or_else(respelt).map_err(|_| {
-            let error = self.error(format!("{} is not a number", quote(field)));
-            error.remedy("write numbers like 3, 0.25 or 1e-6")
-        })
+        let respelt = |_| {
+            let call = field.strip_suffix(')').and_then(|call| call.split_once('('));
+            let bare = call
+                .filter(|call| call.0.to_lowercase().starts_with("np."))
+                .map_or(field, |call| call.1);
+            fast_float2::parse(bare.replacen(['d', 'D'], "e", 1).replace('−', "-"))
+        };
+        let fault = |_| {
+            self.fault(
+                format!("{} is not a number", quote(field)),
+                "write numbers like 3, 0.25 or 1e-6",
+            )
+        };
+        fast_float2::parse(field).or_else(respelt).map_err(fault)
     }
 
     pub(crate) fn finite(&self, value: f64) -> Result<f64> {
         if value.is_finite() {
             return Ok(value);
         }
-        Err(self.error(format!("a value is {value}")).remedy("values must be finite"))
+        Err(self.fault(format!("a value is {value}"), "values must be finite"))
     }
 
     pub(crate) fn count(&self, field: &str) -> Result<usize> {
         field.parse().map_err(|_| {
-            let error = self.error(format!("{} is not a whole number from 0 up", quote(field)));
-            error.remedy("write sizes and indices in plain digits")
+            self.fault(
+                format!("{} is not a whole number from 0 up", quote(field)),
+                "write sizes and indices in plain digits",
+            )
         })
     }
 
@@ -146,7 +162,7 @@ impl<'a> Line<'a> {
             return Ok(());
         }
         let cause = format!("{} is longer than the limit of {MAX_NAME_BYTES} bytes", quote(name));
-        Err(self.error(cause).remedy("shorten it"))
+        Err(self.fault(cause, "shorten it"))
     }
 
     /// Refuses a count of `what` on this line that the rest of the file does not bear out.
@@ -164,7 +180,7 @@ impl<'a> Line<'a> {
             counted(promised, what.0, what.1),
             counted(found, "follows", "follow")
         );
-        Err(self.error(cause).remedy("see that the file is whole, or correct the header"))
+        Err(self.fault(cause, "see that the file is whole, or correct the header"))
     }
 
     /// Refuses a node count on this line that lies far beyond what the rest of the file mentions.
@@ -183,9 +199,10 @@ impl<'a> Line<'a> {
     pub(crate) fn index(&self, field: &str, size: usize) -> Result<u32> {
         match self.count(field)? {
             index if (1..=size.min(i32::MAX as usize)).contains(&index) => Ok(index as u32 - 1),
-            index => Err(self
-                .error(format!("index {index} is outside 1 to {size}"))
-                .remedy("this format counts from 1, up to the size in its header")),
+            index => Err(self.fault(
+                format!("index {index} is outside 1 to {size}"),
+                "this format counts from 1, up to the size in its header",
+            )),
         }
     }
 }

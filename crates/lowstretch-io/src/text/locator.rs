@@ -1,7 +1,6 @@
 //! Line numbers for a text that is not read line by line.
 
-use super::Line;
-use crate::Source;
+use super::{Line, Lines};
 
 /// Finds the lines of ascending places in a text.
 pub(crate) struct Locator<'a> {
@@ -11,12 +10,17 @@ pub(crate) struct Locator<'a> {
 }
 
 impl<'a> Locator<'a> {
-    pub(crate) fn new(source: &'a Source) -> Self {
-        Self { text: source.lines().rest(), offset: 0, line: Line::start_of(source.name()) }
+    pub(crate) fn new(lines: Lines<'a>) -> Self {
+        Self { text: lines.rest(), offset: 0, line: Line::of(lines.file, 1, false) }
     }
 
     pub(crate) fn text(&self) -> &'a str {
         self.text
+    }
+
+    /// The line of a part of the text.
+    pub(crate) fn line_of(&mut self, part: &str) -> Line<'a> {
+        self.line_at(part.as_ptr().addr() - self.text.as_ptr().addr())
     }
 
     pub(crate) fn line_at(&mut self, offset: usize) -> Line<'a> {

@@ -1,19 +1,34 @@
-//! Text as lines and fields. [`Records`] reads any table and explains its faults; [`scan`] reads
-//! the tidy numeric ones on all cores.
+//! Text as lines and fields, and what a word can be. [`scan`] reads tidy numeric lines on all cores.
 
 mod entities;
-pub(crate) mod headings;
 mod lines;
 mod locator;
-mod records;
 pub(crate) mod scan;
 mod separator;
+
+use std::path::Path;
 
 pub(crate) use entities::expand_entities;
 pub(crate) use lines::{Line, Lines, quote};
 pub(crate) use locator::Locator;
-pub(crate) use records::{Record, Records, is_heading};
 pub(crate) use separator::Separator;
+
+/// The extension that picks a file's format: in lower case, and looking through that of
+/// a compression such as `.gz`.
+pub fn extension(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = [".gz", ".bz2", ".xz", ".zst"]
+        .iter()
+        .find_map(|end| name.strip_suffix(end))
+        .unwrap_or(&name);
+    name.rsplit_once('.').map_or("", |(_, extension)| extension).to_string()
+}
+
+/// Whether `field` is one of `words`, ignoring case and punctuation.
+pub(crate) fn is_heading(field: &str, words: &[&str]) -> bool {
+    let letters = field.chars().filter(char::is_ascii_alphanumeric);
+    words.contains(&letters.collect::<String>().to_ascii_lowercase().as_str())
+}
 
 /// Whether a spreadsheet would evaluate `text`, once any protecting apostrophes are taken off.
 pub(crate) fn is_formula(text: &str) -> bool {

@@ -1,6 +1,7 @@
 //! What separates the fields of a line, and how it is told.
 
 use std::borrow::Cow;
+use std::ops::Deref;
 
 use super::{Line, is_formula, is_number, quote};
 use crate::Result;
@@ -15,7 +16,7 @@ pub(crate) enum Separator {
 
 impl Separator {
     /// The first of tab, semicolon and comma that most lines use.
-    pub(super) fn guess(lines: &[Line]) -> Self {
+    pub(crate) fn guess(lines: &[Line]) -> Self {
         // A line with an open quote hides its separators.
         let closed = lines.iter().filter(|line| line.text.matches('"').count() % 2 == 0);
         let sample: Vec<_> = closed.copied().map(unquoted).collect();
@@ -62,12 +63,15 @@ impl Separator {
 
     /// The fields of a line, without the empty ones at its end. Between blanks, a lone `#` starts
     /// a comment, and NetworkX's tuples and attribute dictionaries are one field each.
-    pub(crate) fn split<'a>(self, line: &Line<'a>) -> Result<Vec<Cow<'a, str>>> {
-        let mut fields = Vec::with_capacity(4);
+    pub(crate) fn split<'a, T: From<Cow<'a, str>> + Deref<Target = str>>(
+        self,
+        line: &Line<'a>,
+    ) -> Result<Vec<T>> {
+        let mut fields: Vec<T> = Vec::with_capacity(4);
         let mut rest = self.skip_padding(line.text);
         while !rest.is_empty() {
             let end = rest.find(|c| self.ends_field(c)).unwrap_or(rest.len());
-            let (field, after) = if rest.starts_with('"') {
+            let (field, after): (Cow<str>, _) = if rest.starts_with('"') {
                 self.split_quoted(line, rest)?
             } else if fields.len() == 2 && rest.starts_with('{') && rest.ends_with('}') {
                 (rest.into(), "")
@@ -83,7 +87,7 @@ impl Separator {
             };
             let protected =
                 self == Self::Byte(b',') && field.starts_with('\'') && is_formula(&field);
-            fields.push(if protected { field[1..].to_string().into() } else { field });
+            fields.push(T::from(if protected { field[1..].to_string().into() } else { field }));
             rest = self.skip_padding(after.get(1..).unwrap_or(""));
         }
         while fields.pop_if(|field| field.is_empty()).is_some() {}

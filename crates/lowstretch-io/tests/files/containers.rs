@@ -3,7 +3,6 @@
 use std::io::{Cursor, Write};
 
 use lowstretch_io::{GraphReader, MembershipReader, Result, Source, read_matrix, write_npy_vector};
-use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use crate::{assert_refused, edges};
 
@@ -25,7 +24,7 @@ fn xz(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn zstd(bytes: &[u8]) -> Vec<u8> {
-    compress_to_vec(bytes, CompressionLevel::Fastest)
+    zstd::encode_all(bytes, 1).unwrap()
 }
 
 fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {

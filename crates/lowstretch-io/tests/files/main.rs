@@ -8,7 +8,9 @@ mod limits;
 mod memberships;
 mod names;
 mod properties;
+mod roles;
 mod saved;
+mod typed;
 
 use lowstretch_io::{GraphFile, Source};
 

@@ -97,7 +97,9 @@ fn names_are_no_formulas_and_no_markup() {
     let firsts: Vec<_> =
         csv.lines().skip(1).map(|line| line.strip_suffix(",'=1+1,0.5").unwrap()).collect();
     assert_eq!(firsts, ["'=1+1", "'@a", "' -a", "-5", "\"<b>&\u{1b}\""]);
-    assert!(text("m.graphml").contains(r#"<node id="&#60;b&#62;&#38;\u{1b}">"#));
+    assert!(
+        text("m.graphml").contains(r#"<node id="_n4"><data key="label">&lt;b&gt;&amp;\u{1b}<"#)
+    );
     assert!(
         text("m.json").contains(r#"{"node":"<b>&\u001b","community":"=1+1","confidence":0.5}"#)
     );

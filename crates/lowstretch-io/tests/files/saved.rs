@@ -106,7 +106,8 @@ fn doubts_are_noted() {
 #[test]
 fn a_code_page_is_named_or_declared_rather_than_garbled() {
     let cyrillic = b"a b\n\xd0\xe8\xe3\xe0 b\n";
-    assert_refused(read("g", cyrillic), 2, "--encoding");
+    let guessed = read("g", cyrillic).unwrap();
+    assert!(edges(&guessed) == "a-b b-Рига" && guessed.warnings[0].contains("--encoding"));
     let opener = Opener::default().code_page(CodePage::named("windows-1251"));
     let file = GraphReader::default().read(opener.read("g", &cyrillic[..]).unwrap());
     assert_eq!(edges(&file.unwrap()), "a-b b-Рига");
@@ -155,7 +156,7 @@ fn memberships_from_other_programs_are_read() {
         assert_eq!(listed(reader.read(source(name, text))), expected, "{text}");
     }
     assert_refused(reader.read(source("s.clu", "*Vertices 3\n1\n2\n")), 1, "but 2 follow");
-    assert_refused(reader.read(source("s.json", "[\n{\"node\": 1}]")), 2, "not a membership");
+    assert_refused(reader.read(source("s.json", "[\n{\"node\": 1}]")), 0, "no row has a community");
 }
 
 #[test]

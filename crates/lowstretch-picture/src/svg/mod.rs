@@ -229,8 +229,7 @@ struct Text<'a>(&'a str);
 
 impl Display for Text<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
-        self.0.chars().try_for_each(|character| match character {
-            '<' | '>' | '&' | '"' | '\'' => write!(out, "&#{};", u32::from(character)),
+        quick_xml::escape::escape(self.0).chars().try_for_each(|character| match character {
             // XML has no way to hold these two.
             '\u{fffe}' | '\u{ffff}' => out.write_char(char::REPLACEMENT_CHARACTER),
             '\n' => out.write_char(character),

@@ -7,7 +7,16 @@ from ._detect import affinity, detect
 from ._evaluation import Scores, lfr, modularity, sample_seeds, score
 from ._explorer import Explorer, explore
 from ._graphs import Network, read_graph
-from ._jobs import Centrality, Currents, Eigenpairs, closeness, currents, eigenpairs, hitting_times, pagerank
+from ._jobs import (
+    Centrality,
+    Currents,
+    Eigenpairs,
+    closeness,
+    currents,
+    eigenpairs,
+    hitting_times,
+    pagerank,
+)
 from ._labels import read_seeds
 from ._native import VERSION, NotConvergedError
 from ._seeding import Seeding

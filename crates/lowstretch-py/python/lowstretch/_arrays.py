@@ -36,11 +36,19 @@ def iteration_limit(max_iterations: int | None) -> int:
     return 2**63 if max_iterations is None else count(max_iterations, "max_iterations")
 
 
-def floats(values: object, name: str) -> Floats:
+def floats(values: Any, name: str) -> Floats:  # noqa: ANN401
     """Real numbers as doubles, row by row. They are copied only if they are stored otherwise."""
     if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
         raise ValueError(f"{name} has masked entries; fill them first")
     array = np.asarray(values)
+    if array.dtype.kind == "O" and hasattr(values, "convert_dtypes"):
+        # pandas' nullable numbers come as objects.
+        kinds = values.dtypes if array.ndim == 2 else [values.dtype]
+        array = (
+            values.to_numpy(np.float64, na_value=np.nan)
+            if all(k.kind in "biuf" for k in kinds)
+            else array
+        )
     if array.dtype.kind not in "biuf":
         found = type(values).__name__ if array.ndim == 0 else f"entries of type {array.dtype}"
         raise TypeError(f"{name} must be an array of real numbers, not {found}")

@@ -39,8 +39,10 @@ class Scores:
     accuracy: float | None = None
 
 
-def _by_node(cover: Detection | Labels, nodes: Nodes | None = None) -> Mapping[Any, Label]:
-    return cover.memberships if isinstance(cover, Detection) else by_node(cover, nodes)
+def _by_node(
+    cover: Detection | Labels, nodes: Nodes | None, is_truth: bool = False
+) -> Mapping[Any, Label]:
+    return cover.memberships if isinstance(cover, Detection) else by_node(cover, nodes, is_truth)
 
 
 def score(
@@ -74,7 +76,7 @@ def score(
     order = next((Nodes(c.nodes) for c in (found, truth) if isinstance(c, Detection)), None)
     listed = list(nodes) if isinstance(nodes, Iterable) else []
     order = Nodes(listed).check_unique() if listed else order
-    ours, theirs = _by_node(found, order), _by_node(truth, order)
+    ours, theirs = _by_node(found, order), _by_node(truth, order, True)
     if ours and theirs and ours.keys().isdisjoint(theirs):
         raise ValueError("the two covers have no node in common")
     named = Nodes(list({**dict.fromkeys(listed), **ours, **theirs}))
@@ -218,7 +220,7 @@ def sample_seeds(
     [[0], [1]]
     """
     own = Graph(graph, weight, parallel_edges, weights)
-    labels = by_node(truth, own.nodes)
+    labels = by_node(truth, own.nodes, True)
     cover = Numbered(labels, own.nodes).cover()
     drawn = cover.sample(own.native, fraction, uniform, count(rng_seed, "rng_seed"))
     return {

@@ -11,10 +11,10 @@ import scipy.sparse
 from . import _arrays, _native, _tables
 from ._arrays import Floats, Sparse
 from ._nodes import Nodes
-from ._tables import Cells, Frame, is_frame, is_from, is_path
+from ._tables import Frame, Table, is_frame, is_from, is_table
 from ._wording import counted
 
-#: A path; a DataFrame, list or array of edges; an adjacency matrix, dense or sparse; a graph of
+#: A path; a table, list or array of edges; an adjacency matrix, dense or sparse; a graph of
 #: NetworkX or igraph; or a `Network`.
 GraphLike: TypeAlias = Any
 #: How repeats of an edge combine, in place of the default rule.
@@ -86,13 +86,14 @@ def read_graph(
     weight: str | None = "weight",
     parallel_edges: ParallelEdges = None,
     weights: Weights = None,
+    encoding: str | None = None,
 ) -> Network:
     """Reads a graph once, by the rules of the command line, for use in many calls.
 
     Parameters
     ----------
-    source : A path; a DataFrame, list or array of edges; an adjacency matrix, dense or sparse; or a
-        graph of NetworkX or igraph.
+    source : A path; a list, an array or a table of edges, from pandas or with `__arrow_c_stream__`; an
+        adjacency matrix, dense or sparse; or a graph of NetworkX or igraph.
     format : A file's format, such as "edges", "mtx" or "graphml". By default its content and name
         tell.
     columns : The columns of the source, the target and optionally the weight, by heading or by
@@ -106,6 +107,7 @@ def read_graph(
         but of the two directions of a directed graph the larger counts.
     weights : "length" if the weights are lengths or resistances, which count as their reciprocals.
         By default they are conductances, so that a larger one ties more closely.
+    encoding : The code page of a file that is neither UTF-8 nor UTF-16, such as "windows-1251".
 
     Returns
     -------
@@ -116,9 +118,10 @@ def read_graph(
     >>> read_graph([("ann", "bob"), ("bob", "cy")]).nodes
     ['ann', 'bob', 'cy']
     """
-    chosen = columns.split(",") if isinstance(columns, str) else [str(c) for c in columns]
-    layout = format, chosen, header, two_mode
-    own = Graph(source, weight, parallel_edges, weights, layout, directed=directed)
+    layout = format, _tables.listed(columns), header, two_mode
+    own = Graph(
+        source, weight, parallel_edges, weights, layout, directed=directed, encoding=encoding
+    )
     network = Network(_arrays.from_rows(own.native.adjacency(), len(own.nodes.names)), own.nodes)
     network._is_directed = bool(directed)
     return network
@@ -130,38 +133,26 @@ def is_graph_object(graph: object) -> bool:
 
 def is_matrix(graph: GraphLike) -> bool:
     """Whether this holds a value for each pair of nodes, and is no list of edges."""
-    if is_path(graph) or is_graph_object(graph) or isinstance(graph, Network):
+    if is_frame(graph):
+        index = None if is_from("pandas", "RangeIndex", graph.index) else ""
+        return graph.shape[0] == graph.shape[1] and Table(graph, index).native.is_matrix(True)
+    if is_table(graph) or is_graph_object(graph) or isinstance(graph, Network):
         return False
     if scipy.sparse.issparse(graph) or not hasattr(graph, "__len__") or len(graph) == 0:
         return True
-    if not isinstance(graph, np.ndarray) and not is_frame(graph):
-        if not all(
-            isinstance(row, Sequence | np.ndarray) and not isinstance(row, str) for row in graph
-        ):
-            return isinstance(graph, Sequence) and not any(isinstance(r, tuple) for r in graph)
-        if any(len(row) != len(graph) for row in graph):
-            return any(len(row) not in (2, 3) for row in graph)
-    try:
-        values = np.asarray(graph)
-    except ValueError:
-        return False
-    numeric = values.ndim == 2 and values.dtype.kind in "biufc"
-    if (
-        is_frame(graph)
-        and set(graph.index) == set(graph.columns)
-        and not isinstance(graph.index, sys.modules["pandas"].RangeIndex)
-    ):
-        return True
-    if not numeric or values.shape[0] != values.shape[1]:
-        return not is_frame(graph) and (values.ndim != 2 or values.shape[1] not in (2, 3))
-    # A few edges make a square too, but hardly a symmetric one, or one without a diagonal.
-    pairs = (
-        not isinstance(graph, np.ndarray) and not is_frame(graph) and isinstance(graph[0], tuple)
-    )
-    if len(values) > 3 and is_frame(graph):
-        return not {"source", "from"} & {str(heading).lower() for heading in graph.columns}
-    symmetric = values.dtype.kind == "c" or np.array_equal(values, values.T)
-    return len(values) > 3 or not values.diagonal().any() or (symmetric and not pairs)
+    if isinstance(graph, np.ndarray):
+        widths = {graph.shape[1] if graph.ndim == 2 and graph.dtype.kind != "c" else 0}
+    elif all(_is_row(row) for row in graph):
+        widths = set(map(len, graph))
+    else:
+        return isinstance(graph, Sequence) and not any(isinstance(row, tuple) for row in graph)
+    if widths != {len(graph)} or not widths <= {2, 3}:
+        return isinstance(graph, Sequence | np.ndarray) and not widths <= {2, 3}
+    return Table(_edge_columns(graph)).native.is_matrix(not isinstance(next(iter(graph)), tuple))
+
+
+def _is_row(row: object) -> bool:
+    return isinstance(row, Sequence | np.ndarray) and not isinstance(row, str)
 
 
 def square(matrix: GraphLike, name: str) -> tuple[Sparse, Nodes]:
@@ -190,6 +181,7 @@ class Graph:
         layout: tuple[str | None, list[str], bool | None, bool] = (None, [], None, False),
         *,
         directed: bool = False,
+        encoding: str | None = None,
     ) -> None:
         if callable(weight) or not isinstance(weight, Hashable) or isinstance(weight, tuple):
             raise TypeError(
@@ -207,7 +199,14 @@ class Graph:
             self._of_matrix(graph.adjacency, graph._nodes, weight, has_rules)
         elif self._is_listed or layout[0] or layout[1]:
             self._reader = _native.Reader(weight is None, column, parallel_edges, weights, directed)
-            self._of_table(graph, *layout)
+            # An index of names beside numbers alone makes a two-mode table.
+            is_named = is_frame(graph) and all(isinstance(name, str) for name in graph.index[:100])
+            index = "" if is_named and all(kind.kind in "biuf" for kind in graph.dtypes) else None
+            table = Table(graph if is_table(graph) else _edge_columns(graph), index, encoding)
+            form = layout[0] or (None if is_table(graph) else "edges")
+            self.native, names, warnings = self._reader.read(table.native, form, *layout[1:])
+            _tables.warn(warnings)
+            self.nodes = Nodes(table.values(names), names)
         elif layout[3] or (
             scipy.sparse.issparse(graph) and graph.ndim == 2 and graph.shape[0] != graph.shape[1]
         ):
@@ -221,7 +220,7 @@ class Graph:
             if not layout[3]:
                 _tables.warn(
                     [
-                        "the matrix is not square, so its rows and columns are two kinds of node, called 'row:0', 'column:0' and so on (see --two-mode)"
+                        "the matrix is not square, so its rows and columns are two kinds of node, called 'row:0', 'column:0' and so on (see read_graph(two_mode=True))"
                     ]
                 )
             self._of_matrix(
@@ -232,43 +231,6 @@ class Graph:
             )
         else:
             self._of_matrix(*square(graph, "the graph"), weight, has_rules)
-
-    def _of_table(
-        self,
-        graph: GraphLike,
-        format: str | None,
-        columns: list[str],
-        header: bool | None,
-        two_mode: bool,
-    ) -> None:
-        cells = None
-        if is_frame(graph):
-            # An index of names beside numbers alone makes a two-mode table.
-            named = all(isinstance(name, str) for name in graph.index[:100])
-            cells = Cells.of_frame(
-                graph, named and all(kind.kind in "biuf" for kind in graph.dtypes)
-            )
-        elif not is_path(graph):
-            cells = _edge_cells(graph.tolist() if isinstance(graph, np.ndarray) else list(graph))
-        if cells and header is None and not cells.has_header:
-            format, header = format or "edges", False
-        given = cells.native if cells else _tables.path_of(graph)
-        with _tables.reworded_errors():
-            self.native, names, warnings = self._reader.read(
-                given, format, columns, header, two_mode
-            )
-            # A frame's headings are no edge, whatever they look like.
-            if (
-                cells
-                and header is None
-                and names.find(cells.native[0][0]) == 0
-                and cells.native[0][0] not in cells.native[0][1:]
-            ):
-                self.native, names, warnings = self._reader.read(
-                    given, format, columns, True, two_mode
-                )
-        _tables.warn(warnings)
-        self.nodes = Nodes((cells.values if cells else _tables.typed)(names.texts()), names)
 
     def _of_matrix(
         self, adjacency: Sparse, nodes: Nodes, weight: str | None, has_rules: bool
@@ -358,19 +320,27 @@ def nodes_of(graph: GraphLike) -> Nodes:
         return Graph(graph, None).nodes
 
 
-def _edge_cells(edges: list[Any]) -> Cells:
+def _edge_columns(given: Any) -> list[Any]:  # noqa: ANN401
     """Pairs, or triples whose third is a weight or NetworkX's dictionary."""
-    if not all(
-        isinstance(edge, Sequence) and not isinstance(edge, str) and len(edge) in (2, 3)
-        for edge in edges
+    if isinstance(given, np.ndarray) and given.dtype.kind in "iuf":
+        return list(np.asarray(given).T)
+    edges = given.tolist() if isinstance(given, np.ndarray) else list(given)
+    # The views of a multigraph put each edge's key after its ends.
+    if (
+        is_from("networkx.classes.reportviews", "OutMultiEdgeView", given)
+        or getattr(given, "keys", None) is True
     ):
+        edges = [edge[:2] + edge[3:] for edge in edges]
+    if not all(_is_row(edge) and len(edge) in (2, 3) for edge in edges):
         raise TypeError("an edge must be a pair of nodes, or a pair with a weight")
-    columns = [[edge[k] for edge in edges] for k in (0, 1)]
-    given = [edge[2] if len(edge) == 3 else None for edge in edges]
-    given = [value.get("weight") if isinstance(value, dict) else value for value in given]
-    if any(value is not None for value in given):
-        columns.append([1 if value is None else value for value in given])
-    return Cells(columns)
+    weights = [edge[2] if len(edge) == 3 else None for edge in edges]
+    weights = [value.get("weight") if isinstance(value, dict) else value for value in weights]
+    third = (
+        [[1 if own is None else own for own in weights]]
+        if any(own is not None for own in weights)
+        else []
+    )
+    return [[edge[k] for edge in edges] for k in (0, 1)] + third
 
 
 #: The nodes, the ends of each edge, and its weight if it has one.

@@ -190,16 +190,35 @@ def eigenpairs(
     return Eigenpairs(values, vectors.reshape(-1, wanted), own.nodes.names)
 
 
+def _of_table(table: Any, nodes: Nodes, weighted: bool) -> list[tuple[int, float]]:  # noqa: ANN401
+    found, warnings = _native.read_nodes(_tables.Table(table, "").native, nodes.native, weighted)
+    _tables.warn(warnings)
+    return found
+
+
 def _weighted(seeds: Any, nodes: Nodes) -> list[tuple[int, float]]:  # noqa: ANN401
     if isinstance(seeds, str | bytes):
         raise TypeError("seeds must be a list of nodes, or a mapping from nodes to weights")
+    if _tables.is_table(seeds):
+        return _of_table(seeds, nodes, True)
     pairs = list(seeds.items()) if hasattr(seeds, "items") else [(node, 1) for node in seeds]
     if not pairs:
         raise ValueError("seeds is empty; pass None to jump to any node")
-    amounts = _arrays.floats([amount for _, amount in pairs], "the seeds' weights").tolist()
-    return [
-        (nodes.position(node), amount) for (node, _), amount in zip(pairs, amounts, strict=True)
-    ]
+    names, amounts = zip(*pairs, strict=True)
+    # A float or a truth value for each node is its weight, unless they list every node once.
+    is_vector = len(names) == len(nodes.names) and not hasattr(seeds, "items")
+    is_vector = is_vector and all(
+        isinstance(own, float | bool | np.floating | np.bool_) for own in names
+    )
+    if is_vector and len({nodes.find(own) for own in names} - {None}) < len(names):
+        return list(enumerate(map(float, names)))
+    return list(
+        zip(
+            nodes.positions(names),
+            _arrays.floats(amounts, "the seeds' weights").tolist(),
+            strict=True,
+        )
+    )
 
 
 def pagerank(
@@ -221,7 +240,8 @@ def pagerank(
     Parameters
     ----------
     graph : A graph in any form that `read_graph` takes.
-    seeds : The nodes to which the walk jumps, or a mapping from them to weights. By default, all.
+    seeds : The nodes to which the walk jumps, or a mapping or a table of them and their weights, or
+        a float for each node. By default, all.
     damping : The probability of following an edge.
     directed : The walk follows the edges' direction, and may take loops.
     solver : The solver's name, with any settings.
@@ -266,7 +286,7 @@ def hitting_times(
     Parameters
     ----------
     graph : A graph in any form that `read_graph` takes.
-    targets : The nodes at which a walk ends.
+    targets : The nodes at which a walk ends, as a list or a table.
     directed : The walk follows the edges' direction, and may take loops.
     solver : The solver's name, with any settings.
     tol : The largest relative error of a time. Its default gives way to rounding, with a warning.
@@ -285,13 +305,18 @@ def hitting_times(
     >>> hitting_times([("a", "b"), ("b", "c")], ["b"], directed=True).values.tolist()
     [1.0, 0.0, inf]
     """
-    if isinstance(targets, str | bytes) or not isinstance(targets, Iterable):
+    is_table = _tables.is_table(targets)
+    if isinstance(targets, str | bytes) or not (is_table or isinstance(targets, Iterable)):
         raise TypeError("targets must be a list of nodes")
     if getattr(targets, "dtype", None) == np.bool_:
         raise TypeError("targets must be a list of nodes, and no mask; use np.flatnonzero")
     own = Graph(graph, weight, parallel_edges, weights, directed=directed)
     own.warn_of_loops()
-    places = [own.nodes.position(node) for node in targets]
+    places = (
+        [k for k, _ in _of_table(targets, own.nodes, False)]
+        if is_table
+        else own.nodes.positions(targets)
+    )
     jobs = jobs_on(own, solver, max_iterations, rng_seed)
     times = warned(jobs.hitting_times(places, stop_at("scaled-residual", tol, None)))
     return Centrality(times, own.nodes.names, "steps")

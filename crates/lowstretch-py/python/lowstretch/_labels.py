@@ -1,6 +1,5 @@
 """Seeds and covers in every accepted form, and the names of their communities."""
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -10,13 +9,13 @@ import numpy as np
 from . import _native, _tables
 from ._graphs import GraphLike, nodes_of
 from ._nodes import Nodes
-from ._tables import Cells, is_frame, is_missing, is_path
+from ._tables import Table, is_frame, is_missing, is_table
 from ._wording import counted
 
 #: What a node is given: a community, a list or set of them, or a mapping from them to affinities.
 Label: TypeAlias = Any
 #: A mapping or Series from nodes to labels; one label for each node, negative where it has none; a
-#: list of communities, each a list or set of nodes; or a table, as a DataFrame or a path.
+#: list of communities, each a list or set of nodes; or a table, or its path.
 Labels: TypeAlias = Mapping[Any, Label] | Iterable[Any] | Any
 #: A node, a community and an affinity.
 Entry: TypeAlias = tuple[Hashable, Hashable, float]
@@ -52,12 +51,13 @@ def read_seeds(
     columns: str | Sequence[str | int] = (),
     layout: str | None = None,
     missing: Sequence[str] = (),
+    encoding: str | None = None,
 ) -> dict[Hashable, dict[Hashable, float]]:
-    """Reads seeds or true communities from a file or a DataFrame, as the command line does.
+    """Reads seeds or true communities from a file or a table, as the command line does.
 
     Parameters
     ----------
-    source : A path or a DataFrame.
+    source : A path, a DataFrame, or any table with `__arrow_c_stream__`.
     graph : The graph that the labels belong to. Its nodes help to tell the columns apart.
     attribute : The column of a table, or the node attribute of a graph's file, that holds the
         communities.
@@ -66,6 +66,7 @@ def read_seeds(
     layout : What a line holds, as `--layout` names it. By default the content tells.
     missing : More spellings of "no label", beside NA, -1 and the like. `[""]` leaves only the empty
         cell.
+    encoding : The code page of a file that is neither UTF-8 nor UTF-16.
 
     Returns
     -------
@@ -78,67 +79,52 @@ def read_seeds(
     >>> read_seeds(people, attribute="team")
     {'ann': {'red': 1.0}, 'cy': {'blue': 1.0}}
     """
-    chosen = columns.split(",") if isinstance(columns, str) else [str(c) for c in columns]
     nodes = None if graph is None else nodes_of(graph)
     spellings = [missing] if isinstance(missing, str) else list(missing)
-    return _of_table(source, nodes, (layout, attribute, chosen, spellings))
+    return _of_table(
+        source, nodes, (layout, attribute, _tables.listed(columns), spellings), encoding
+    )
 
 
 def _of_table(
     source: Any,  # noqa: ANN401
     nodes: Nodes | None,
-    flags: tuple[str | None, str | None, list[str], list[str]] = (None, None, [], []),
+    options: tuple[str | None, str | None, list[str], list[str]] = (None, None, [], []),
+    encoding: str | None = None,
+    is_truth: bool = False,
 ) -> dict[Hashable, dict[Hashable, float]]:
-    cells = None
-    if is_frame(source):
-        counts_rows = source.index.name is None and source.index.dtype.kind in "iu"
-        indicators = all(kind.kind == "b" for kind in source.dtypes)
-        cells = Cells.of_frame(source, not counts_rows or source.shape[1] == 1 or indicators)
-    with _tables.reworded_errors():
-        given = cells.native if cells else _tables.path_of(source)
-        texts, labels, entries, warnings = _native.read_memberships(
-            given, nodes.native if nodes else None, *flags
-        )
+    table = Table(source, str(source.index.name or "") if is_frame(source) else None, encoding)
+    native = nodes.native if nodes else None
+    listed, labels, entries, warnings = _native.read_memberships(
+        table.native, native, options, is_truth
+    )
+    names, communities = table.values(listed), table.values(labels)
+    if nodes:
+        places, doubt = nodes.native.find_all(listed.texts()[0])
+        names = [
+            name if k is None else nodes.names[k] for name, k in zip(names, places, strict=True)
+        ]
+        warnings += [doubt] if doubt else []
     _tables.warn(warnings)
-    values = cells.values if cells else _tables.typed
-    names, communities = list(values(texts)), values(labels)
-    for k, text in enumerate(texts):
-        if nodes and (position := nodes.native.find(text)) is not None:
-            names[k] = nodes.names[position]
     found: dict[Hashable, dict[Hashable, float]] = {}
     for node, community, affinity in entries:
         found.setdefault(names[node], {})[communities[community]] = affinity
     return found
 
 
-def _without_minus_one(labels: dict[Any, Label]) -> dict[Any, Label]:
-    """Drops the label -1, where a table would."""
-    numbers = list(
-        {label for label in labels.values() if isinstance(label, Real) and not is_missing(label)}
-    )
-    if -1 not in numbers:
-        return labels
-    words = list({label for label in labels.values() if isinstance(label, str)})
-    texts = [str(label) for label in numbers] + [f"'{word}'" for word in words]
-    if not _native.stand_for_none(texts)[numbers.index(-1)]:  # type: ignore[arg-type]
-        return labels
+def _absent(labels: Iterable[Label], negatives: bool) -> set[Hashable]:
+    """The labels that stand for none: -1 where a table's would, or all `negatives`."""
+    own = list({label for label in labels if isinstance(label, Real | str)})
+    flags = _native.stand_for_none([_tables.text_of(label) for label in own], negatives)
+    return {label for label, is_absent in zip(own, flags, strict=True) if is_absent}
+
+
+def _labelled(labels: dict[Any, Label], negatives: bool = False) -> dict[Any, Label]:
+    absent = _absent(labels.values(), negatives)
     return {
-        node: None if isinstance(label, Real) and label == -1 else label
+        node: None if isinstance(label, Real | str) and label in absent else label
         for node, label in labels.items()
     }
-
-
-def _is_negative(label: object) -> bool:
-    """Text counts too, since a table's column of names is text throughout."""
-    try:
-        return isinstance(label, Real | str) and -math.inf < float(label) < 0
-    except ValueError:
-        return False
-
-
-def _without_negatives(node: Hashable, label: Label) -> Label:
-    given = affinities_of(node, label)
-    return {name: value for name, value in given.items() if not _is_negative(name)} or None
 
 
 def seeds_of(
@@ -154,14 +140,21 @@ def seeds_of(
         and seeds.shape == (len(nodes.names),)
     ):
         # Few of a million nodes are seeds, and only those are worth a step in Python.
-        places = np.flatnonzero(seeds >= 0)
-        return by_node(seeds[places], Nodes([nodes.names[place] for place in places.tolist()]))
+        rows = np.flatnonzero(seeds >= 0)
+        return by_node(seeds[rows], Nodes([nodes.names[row] for row in rows.tolist()]))
     given = by_node(seeds, nodes)
     if partial:
-        given = {node: _without_negatives(node, label) for node, label in given.items()}
+        held = {node: affinities_of(node, label) for node, label in given.items()}
+        absent = _absent((name for own in held.values() for name in own), True)
+        given = {
+            node: {k: own[k] for k in own if k not in absent} or None for node, own in held.items()
+        }
     if hasattr(seeds, "items") and (empty := sum(map(is_missing, given.values()))):
         _tables.warn([f"{empty} of the seeds {'has' if empty == 1 else 'have'} no label"])
-    unknown = [node for node in given if nodes.find(node) is None and not is_missing(given[node])]
+    # The names of a table are the graph's own by now.
+    found = map(nodes.find, given) if is_table(seeds) else nodes.find_all(given)
+    places = dict(zip(given, found, strict=True))
+    unknown = [node for node in given if places[node] is None and not is_missing(given[node])]
     if unknown:
         more = len(unknown) - 1
         others = f", nor {'is' if more == 1 else 'are'} {more} more" if more else ""
@@ -171,18 +164,20 @@ def seeds_of(
                 message + "; correct it, or pass ignore_unknown_seeds=True" * (not ignore_unknown)
             )
         _tables.warn([message])
-    return {node: label for node, label in given.items() if nodes.find(node) is not None}
+    return {nodes.names[k]: given[node] for node, k in places.items() if k is not None}
 
 
-def by_node(labels: Any, nodes: Nodes | None = None) -> Mapping[Any, Label]:  # noqa: ANN401
+def by_node(
+    labels: Labels, nodes: Nodes | None = None, is_truth: bool = False
+) -> Mapping[Any, Label]:
     """Any form of labels as a mapping. A list of labels follows the order of `nodes`."""
-    if is_frame(labels) or is_path(labels):
-        return _of_table(labels, nodes)
+    if is_table(labels):
+        return _of_table(labels, nodes, is_truth=is_truth)
     # A pandas Series is no Mapping, but its index names the nodes, perhaps several times.
     if hasattr(labels, "items"):
         mapping = dict(labels.items())
         return (
-            _without_minus_one(mapping)
+            _labelled(mapping)
             if len(mapping) == len(labels)
             else _of_table(labels.to_frame("community").rename_axis("node"), nodes)
         )
@@ -203,10 +198,12 @@ def by_node(labels: Any, nodes: Nodes | None = None) -> Mapping[Any, Label]:  # 
     if len(items) != len(names):
         found, wanted = counted(len(items), "label", "labels"), counted(len(names), "node", "nodes")
         raise ValueError(f"the list has {found} for {wanted}")
-    absent = [is_missing(item) or (isinstance(item, Real) and float(item) < 0) for item in items]
-    return {
-        node: None if gap else item for node, item, gap in zip(names, items, absent, strict=True)
+    labelled = {
+        node: None if is_missing(item) else item for node, item in zip(names, items, strict=True)
     }
+    return _labelled(
+        labelled, negatives=any(isinstance(item, Real) and float(item) < 0 for item in items)
+    )
 
 
 def _entries(labels: Mapping[Any, Label]) -> Iterator[Entry]:

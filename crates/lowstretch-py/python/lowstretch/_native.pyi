@@ -10,7 +10,6 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 _Csr: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64], _Floats]
 _Triple: TypeAlias = tuple[_Indices, _Indices, _Floats]
-_Input: TypeAlias = str | list[list[str]]
 _Criterion: TypeAlias = tuple[str, float, bool, int | None]
 _Warned: TypeAlias = tuple[_Floats, list[str]]
 _Fields: TypeAlias = dict[str, Any]
@@ -23,44 +22,70 @@ class NotConvergedError(RuntimeError):
 @final
 class Graph:
     @staticmethod
-    def of_rows(offsets: _Indices, neighbours: _Indices, weights: _Floats, directed: bool) -> Graph | None: ...
+    def of_rows(
+        offsets: _Indices, neighbours: _Indices, weights: _Floats, directed: bool
+    ) -> Graph | None: ...
     def loops_warning(self) -> str | None: ...
     def adjacency(self) -> _Csr: ...
 
 @final
+class Input:
+    @staticmethod
+    def file(path: str, encoding: str | None) -> Input: ...
+    @staticmethod
+    def columns(headings: list[str], columns: list[NDArray[Any] | list[str]]) -> Input: ...
+    @staticmethod
+    def stream(capsule: object) -> Input: ...
+    def is_matrix(self, is_likely: bool) -> bool: ...
+
+@final
 class NodeNames:
     def __new__(cls, names: list[str]) -> NodeNames: ...
-    def texts(self) -> list[str]: ...
+    def texts(self) -> tuple[list[str], bool]: ...
+    def find_all(self, names: list[str]) -> tuple[list[int | None], str | None]: ...
     def find(self, name: str) -> int | None: ...
     def closest(self, name: str) -> int | None: ...
 
 @final
 class Reader:
     def __new__(
-        cls, unweighted: bool, weight: str | None, parallel_edges: str | None, weights: str | None, directed: bool
+        cls,
+        unweighted: bool,
+        weight: str | None,
+        parallel_edges: str | None,
+        weights: str | None,
+        directed: bool,
     ) -> Reader: ...
     def read(
         self,
-        input: _Input,
+        input: Input,
         format: str | None,
         columns: list[str],
         header: bool | None,
         two_mode: bool,
     ) -> tuple[Graph, NodeNames, list[str]]: ...
     def merge(
-        self, nodes: int, ends: tuple[_Indices, _Indices], weights: _Floats | None, is_directed: bool
+        self,
+        nodes: int,
+        ends: tuple[_Indices, _Indices],
+        weights: _Floats | None,
+        is_directed: bool,
     ) -> tuple[Graph, list[str]]: ...
 
-def read_matrix(input: _Input) -> tuple[Matrix, NodeNames, str | None] | None: ...
+def read_matrix(input: Input) -> tuple[Matrix, NodeNames, str | None] | None: ...
 def read_memberships(
-    input: _Input,
+    input: Input,
     graph: NodeNames | None,
-    layout: str | None,
-    attribute: str | None,
-    columns: list[str],
-    missing: list[str],
-) -> tuple[list[str], list[str], list[tuple[int, int, float]], list[str]]: ...
-def stand_for_none(labels: list[str]) -> list[bool]: ...
+    options: tuple[str | None, str | None, list[str], list[str]],
+    is_truth: bool,
+) -> tuple[NodeNames, NodeNames, list[tuple[int, int, float]], list[str]]: ...
+def read_block(
+    input: Input, nodes: NodeNames, is_named: bool
+) -> tuple[_Floats, int, list[int], list[str]]: ...
+def read_nodes(
+    input: Input, nodes: NodeNames, weighted: bool
+) -> tuple[list[tuple[int, float]], list[str]]: ...
+def stand_for_none(labels: list[str], negatives: bool) -> list[bool]: ...
 
 @final
 class Matrix:

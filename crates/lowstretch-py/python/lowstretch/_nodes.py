@@ -1,12 +1,12 @@
 """The names of a graph's nodes."""
 
 import operator
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 from . import _native
-from ._tables import text_of
+from ._tables import text_of, warn
 
 
 class Nodes:
@@ -41,6 +41,21 @@ class Nodes:
             return position
         # A file has no types, so there 7 and "7" are one name.
         return self._from_file.find(text_of(name)) if self._from_file else None
+
+    def find_all(self, names: Iterable[Any]) -> list[int | None]:
+        """Where a file gave its nodes both ids and labels, one choice between them holds for all names."""
+        if not self._from_file:
+            return [self.find(name) for name in names]
+        found, doubt = self._from_file.find_all([text_of(name) for name in names])
+        warn([doubt] if doubt else [])
+        return found
+
+    def positions(self, names: Iterable[Any]) -> list[int]:
+        names = list(names)
+        found = self.find_all(names)
+        if None in found:
+            raise ValueError(self.describe_unknown(names[found.index(None)]))
+        return [place for place in found if place is not None]
 
     def position(self, name: Any) -> int:  # noqa: ANN401
         position = self.find(name)

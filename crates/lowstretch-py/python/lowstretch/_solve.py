@@ -182,7 +182,7 @@ class Prepared:
 
         Parameters
         ----------
-        b : A vector, a matrix of columns, or a mapping, Series or DataFrame that names the nodes.
+        b : A vector, a matrix of columns, or a mapping, Series or table that names the nodes.
         tol : The bound on the distance from the answer, as for the function `solve`.
         start : A first guess, shaped like `b`.
         max_iterations : When to give up. By default, when iterations gain nothing more.
@@ -444,7 +444,7 @@ def prepare(
     system = _System(
         matrix, nodes, rules, solver, count(columns, "columns", 1), count(rng_seed, "rng_seed")
     )
-    places = sorted({nodes.position(node) for node in fixed})
+    places = sorted(set(nodes.positions(fixed)))
     return _prepared(system, places, system.set_up(places))
 
 
@@ -471,7 +471,7 @@ def solve(
     a : A sparse or dense matrix that is SDD or nearly so: negated, normalised, with identity rows, or
         otherwise semidefinite. Or that of a directed walk: dominant by rows or by columns, without
         positive entries off the diagonal. Any other graph stands for its Laplacian.
-    b : A vector, a matrix of columns, or a mapping, Series or DataFrame that names the nodes.
+    b : A vector, a matrix of columns, or a mapping, Series or table that names the nodes.
     solver : The solver's name, with any settings, as in "kmp:tree=petal".
     tol : The bound on the distance from the answer. Between `fixed` nodes of a graph it also bounds
         each entry's error, as a share of the largest entry. If it is left at its default, an answer

@@ -20,6 +20,7 @@ from ._graphs import (
     square,
 )
 from ._nodes import Nodes
+from ._tables import Table
 from ._wording import counted
 
 #: How a graph's edges are weighed.
@@ -28,7 +29,7 @@ Rules: TypeAlias = tuple[str | None, ParallelEdges, Weights]
 
 def _is_system(a: Sparse | GraphLike) -> bool:
     """Square numbers always are, so that a matrix that is not SDD is refused and not reread."""
-    if is_graph_object(a) or _tables.is_path(a) or isinstance(a, Network):
+    if is_graph_object(a) or _tables.is_path(a) or _tables.is_stream(a) or isinstance(a, Network):
         return False
     if is_matrix(a) or (isinstance(a, np.ndarray) and a.dtype.kind == "f"):
         return True
@@ -43,12 +44,9 @@ def _is_system(a: Sparse | GraphLike) -> bool:
 
 
 def system_matrix(a: Sparse | GraphLike, rules: Rules) -> tuple[_native.Matrix, Nodes]:
-    if _tables.is_path(a):
-        with _tables.reworded_errors():
-            file = _native.read_matrix(_tables.path_of(a))
-        if file:
-            _tables.warn([file[2]] if file[2] else [])
-            return file[0], Nodes(_tables.typed(file[1].texts()), file[1])
+    if _tables.is_path(a) and (file := _native.read_matrix(Table(a).native)):
+        _tables.warn([file[2]] if file[2] else [])
+        return file[0], Nodes(Table(a).values(file[1]), file[1])
     if not _is_system(a):
         graph = Graph(a, *rules)
         return _native.Matrix.laplacian(graph.native), graph.nodes
@@ -74,24 +72,26 @@ def system_matrix(a: Sparse | GraphLike, rules: Rules) -> tuple[_native.Matrix, 
     return matrix, nodes
 
 
+def _read(given: Any, nodes: Nodes, is_named: bool) -> tuple[Floats, list[int]]:  # noqa: ANN401
+    """The values of a table, by the rules of the command line, and the nodes that it names."""
+    values, width, named, warnings = _native.read_block(
+        Table(given, "").native, nodes.native, is_named
+    )
+    _tables.warn(warnings)
+    return values.reshape(-1, width), named
+
+
 def columns_of(given: Any, name: str, nodes: Nodes) -> Floats:  # noqa: ANN401
     size = len(nodes.names)
-    if isinstance(given, np.ndarray):
-        pass
-    elif scipy.sparse.issparse(given):
+    if scipy.sparse.issparse(given):
         given = given.toarray()
-    elif (_tables.is_frame(given) or _tables.is_from("pandas", "Series", given)) and _is_named(
-        given.index, nodes
-    ):
-        places = [nodes.position(node) for node in given.index]
-        if len(set(places)) < len(places):
-            raise ValueError(f"the index of {name} repeats a node")
-        values = _arrays.floats(given, name)
-        given = np.zeros((size, *values.shape[1:]))
-        given[places] = values
+    elif _tables.is_table(given):
+        given = _read(given, nodes, False)[0]
+    elif _tables.is_from("pandas", "Series", given):
+        given = _read(given.to_frame(name), nodes, False)[0][:, 0]
     elif isinstance(given, Mapping):
-        places = [nodes.position(node) for node in given]
-        values, given = _arrays.floats(list(given.values()), name), np.zeros(size)
+        places, values = nodes.positions(given), _arrays.floats(list(given.values()), name)
+        given = np.zeros(size)
         given[places] = values
     array = _arrays.floats(given, name)
     if array.ndim not in (1, 2) or len(array) != size:
@@ -100,30 +100,19 @@ def columns_of(given: Any, name: str, nodes: Nodes) -> Floats:  # noqa: ANN401
     return array
 
 
-def _is_named(index: _tables.Frame, nodes: Nodes) -> bool:
-    """Whether an index names nodes. With a row for each node, one that is foreign to them does not."""
-    labels = index.tolist()
-    known = sum(nodes.find(label) is not None for label in labels)
-    if len(labels) != len(nodes.names) or known == len(labels):
-        return True
-    running = any(labels == list(range(first, first + len(labels))) for first in (0, 1))
-    foreign = known == 0 or isinstance(nodes.names, range)
-    if foreign and not running:
-        _tables.warn(["the index does not name the nodes, so the rows are taken in their order"])
-    return not (running or foreign)
-
-
 def fixed_values(fixed: Any, nodes: Nodes) -> tuple[list[int], Floats]:  # noqa: ANN401
     """The fixed nodes in ascending order, and a row of values for each."""
-    if _tables.is_frame(fixed) or not hasattr(fixed, "items"):
-        raise TypeError("fixed must be a mapping or Series from nodes to their values")
-    pairs = sorted(
-        ((nodes.position(node), value) for node, value in fixed.items()), key=lambda p: p[0]
-    )
-    places = [place for place, _ in pairs]
+    if _tables.is_table(fixed):
+        values, places = _read(fixed, nodes, True)
+        if not places:
+            raise ValueError("no column of fixed names the nodes; head one `node`")
+        return sorted(places), values[sorted(places)]
+    if not hasattr(fixed, "items"):
+        raise TypeError("fixed must be a mapping, a Series or a table of nodes and their values")
+    places = nodes.positions(fixed.keys())
     if len(set(places)) < len(places):
         raise ValueError("fixed repeats a node")
-    values = _arrays.floats([value for _, value in pairs], "fixed")
+    values = _arrays.floats([value for _, value in fixed.items()], "fixed")[np.argsort(places)]
     if not np.isfinite(values).all():
         raise ValueError("the values in fixed must be finite")
-    return places, values[:, None] if values.ndim == 1 else values
+    return sorted(places), values[:, None] if values.ndim == 1 else values

@@ -1,45 +1,20 @@
-"""Files and pandas' tables on their way to the readers of the command line. pandas is optional."""
+"""Files and tables on their way to the readers of the command line. pandas is optional."""
 
 import importlib
 import math
 import os
-import re
 import sys
 import warnings
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from . import _native
+
 #: A DataFrame or Series of pandas.
 Frame: TypeAlias = Any
-
-#: The readers' messages name flags. These are their spellings here.
-_ARGUMENTS = {
-    r"--weights length": 'weights="length"',
-    r"pagerank and hitting(.*) with --directed": r"pagerank and hitting_times\1 with directed=True",
-    r"--unweighted": "weight=None",
-    r"--two-mode": "read_graph(two_mode=True)",
-    r"--edge-header yes": "read_graph(header=True)",
-    r"--edge-header": "read_graph(header=...)",
-    r"--edge-columns ([\w.-]+(?:,[\w.-]+)+(?:\[,WEIGHT])?)": r'read_graph(columns="\1")',
-    r"--edge-columns": "read_graph(columns=...)",
-    r"--graph-format (edges|adjacency|sif|table)": r'read_graph(format="\1")',
-    r"--graph-format": "read_graph(format=...)",
-    r"--attribute (?!with|as)([\w.-]+)": r'read_seeds(attribute="\1")',
-    r"--layout ([\w-]+)": r'read_seeds(layout="\1")',
-    r"--seed-columns": "read_seeds(columns=...)",
-    r"--(attribute|missing)": r"read_seeds(\1=...)",
-    r"pass --laplacian": "pass read_graph(path)",
-}
-
-
-def _reworded(message: str) -> str:
-    for flag, argument in _ARGUMENTS.items():
-        message = re.sub(flag, argument, message)
-    return message
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -48,15 +23,7 @@ def warn(messages: Iterable[str]) -> None:
     while frame.f_back and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
         frame, level = frame.f_back, level + 1
     for message in messages:
-        warnings.warn(_reworded(message), stacklevel=level)
-
-
-@contextmanager
-def reworded_errors() -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(_reworded(str(error))) from None
+        warnings.warn(message, stacklevel=level)
 
 
 def is_from(package: str, kind: str, value: object) -> bool:
@@ -72,11 +39,20 @@ def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
-def path_of(value: Any) -> str:  # noqa: ANN401
-    path = str(os.fspath(value))
-    if not os.path.exists(path) and "#" not in path:
-        raise FileNotFoundError(2, "No such file", path)
-    return path
+def is_stream(value: object) -> bool:
+    """Whether Arrow's interface is the way to read it. A Series is a list, and pandas' would need pyarrow."""
+    kind = type(value)
+    return hasattr(value, "__arrow_c_stream__") and not (
+        hasattr(kind, "to_list") or is_frame(value)
+    )
+
+
+def is_table(value: object) -> bool:
+    return is_path(value) or is_frame(value) or is_stream(value)
+
+
+def listed(columns: str | Sequence[str | int]) -> list[str]:
+    return columns.split(",") if isinstance(columns, str) else [str(own) for own in columns]
 
 
 def is_missing(value: Any) -> bool:  # noqa: ANN401
@@ -95,35 +71,54 @@ def text_of(value: object) -> str:
     return "" if is_missing(value) else str(value).strip()
 
 
-def typed(texts: list[str]) -> Sequence[Hashable]:
-    """The names from a file: integers if all are, as pandas would read them."""
-    plain = re.compile(r"0|-?[1-9]\d*", re.ASCII)
-    return [int(text) for text in texts] if all(map(plain.fullmatch, texts)) else texts
+def _typed(column: Any) -> Any:  # noqa: ANN401
+    """A column as numbers of 64 bits, or else as text."""
+    kind = column.dtype.kind if isinstance(getattr(column, "dtype", None), np.dtype) else "O"
+    if kind in "iuf":
+        return np.asarray(column, kind + "8")
+    values = column if isinstance(column, list) else column.tolist()
+    kinds = set(map(type, values))
+    if kinds <= {int, float} and max(map(abs, values), default=0) < 2**53:
+        return np.array(values, np.float64)
+    return values if kinds == {str} else [text_of(value) for value in values]
 
 
-class Cells:
-    """A table as columns of text, which can give the values behind that text again."""
+class Table:
+    """A file or a table, which can give the values behind the names that were read from it.
 
-    def __init__(self, columns: list[list[Any]], headings: Sequence[object] = ()) -> None:
-        self._columns = columns
-        self._texts = [[text_of(value) for value in column] for column in columns]
-        tops = [[str(heading)] for heading in headings] or [[]] * len(columns)
-        self.native = [top + texts for top, texts in zip(tops, self._texts, strict=True)]
-        self.has_header = bool(headings)
+    It may be a list of columns. A DataFrame's index is left out, unless it is given a heading.
+    """
 
-    @classmethod
-    def of_frame(cls, frame: Frame, with_index: bool) -> "Cells":
-        columns = [frame.iloc[:, k].tolist() for k in range(frame.shape[1])]
-        headings = list(frame.columns)
-        if with_index:
-            return cls([frame.index.tolist(), *columns], [frame.index.name or "", *headings])
-        return cls(columns, () if headings == list(range(len(headings))) else headings)
+    def __init__(self, given: Any, index: str | None = None, encoding: str | None = None) -> None:  # noqa: ANN401
+        self._columns: list[Any] = given if isinstance(given, list) else []
+        headings: list[Any] = []
+        if is_frame(given):
+            self._columns = [given.index] * (index is not None) + [own for _, own in given.items()]
+            headings = [index] * (index is not None) + [str(own) for own in given.columns]
+        if is_path(given):
+            path = str(os.fspath(given))
+            if not os.path.exists(path) and "#" not in path:
+                raise FileNotFoundError(2, "No such file", path)
+            self.native = _native.Input.file(path, encoding)
+        elif is_stream(given):
+            self.native = _native.Input.stream(given.__arrow_c_stream__())
+        else:
+            self.native = _native.Input.columns(headings, [_typed(own) for own in self._columns])
 
-    def values(self, texts: list[str]) -> Sequence[Hashable]:
-        """The value behind each text, from the earliest column that has it."""
+    def values(self, names: _native.NodeNames) -> Sequence[Hashable]:
+        """Integers if all are. Otherwise the value from the earliest column that has each name."""
+        texts, are_integers = names.texts()
+        if are_integers:
+            return [int(text) for text in texts]
         behind: dict[str, Any] = {}
-        for column, spelt in reversed(list(zip(self._columns, self._texts, strict=True))):
-            behind.update(zip(spelt, column, strict=True))
+        for column in self._columns:
+            if all(text in behind for text in texts):
+                break
+            values = column if isinstance(column, list) else column.tolist()
+            distinct = (
+                set(values) if all(own.__hash__ for own in set(map(type, values))) else values
+            )
+            behind = {text_of(own): own for own in distinct} | behind
         found = (behind.get(text, text) for text in texts)
         return [int(v) if isinstance(v, float) and v.is_integer() else v for v in found]
 

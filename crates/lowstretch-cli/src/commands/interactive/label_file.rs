@@ -32,10 +32,20 @@ impl LabelFile {
             || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("gz"))
         {
             return refuse("the labels need a regular file that is not compressed");
-        } else if delimiter == Delimiter::Json {
-            return refuse("the labels are kept as a table; end the name in .tsv or .csv");
         }
         let content = content_of(&path)?;
+        let delimiter = match delimiter {
+            Delimiter::Tab | Delimiter::Comma => delimiter,
+            // Labels that were begun under such a name are separated by tabs.
+            Delimiter::JsonLines | Delimiter::Parquet | Delimiter::Arrow if !content.is_empty() => {
+                Delimiter::Tab
+            }
+            _ => {
+                return refuse(
+                    "the labels are kept as a table of text; end the name in .tsv or .csv",
+                );
+            }
+        };
         let table = table_of(&content);
         if table.starts_with(b"# lowstretch labels") {
             return refuse("these labels have a newer format; use the version that wrote them");

@@ -51,10 +51,7 @@ fn unused_name(extension: &str) -> String {
     names.find(|name| !Path::new(name).exists()).expect("there is no end of names")
 }
 
+/// An argument never holds a zero byte, which is all that cannot be quoted.
 fn quoted(word: &str) -> String {
-    let is_plain = |letter: char| letter.is_alphanumeric() || "_-./,:+@".contains(letter);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.into(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
+    shlex::try_quote(word).unwrap_or_default().into()
 }

@@ -9,7 +9,7 @@ const WHOLE: &str = "see that the file is whole, and that its brackets and quote
 pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
     let mut document =
         Document { prefers_labels: true, direction: Direction::Undirected, ..Document::default() };
-    let mut tokens = Tokens { rest: source.lines().rest(), locator: Locator::new(source) };
+    let mut tokens = Tokens { rest: source.lines().rest(), locator: Locator::new(source.lines()) };
     let (mut depth, mut graphs, mut in_graph) = (0_usize, 0, false);
     // The list whose last element is still open.
     let mut open: Option<&mut Vec<Element>> = None;
@@ -21,9 +21,7 @@ pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
         let value = tokens.next()?.map(|(_, value)| value);
         let Some(value) = value.filter(|&value| value != "]" && !key.starts_with(['[', ']', '"']))
         else {
-            return Err(line
-                .error(format!("{} is not a key with a value", quote(key)))
-                .remedy(WHOLE));
+            return Err(line.fault(format!("{} is not a key with a value", quote(key)), WHOLE));
         };
         if value != "[" {
             if depth == 1 && key.eq_ignore_ascii_case("directed") && value != "0" {
@@ -60,11 +58,9 @@ pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
         }
     }
     if depth > 0 {
-        return Err(tokens.line_of("").error("the file ends inside a list").remedy(WHOLE));
+        return Err(tokens.line_of("").fault("the file ends inside a list", WHOLE));
     } else if graphs != 1 {
-        return Err(source
-            .error(format!("there are {graphs} graphs"))
-            .remedy("give one `graph [...]`"));
+        return Err(source.fault(format!("there are {graphs} graphs"), "give one `graph [...]`"));
     }
     Ok(document)
 }
@@ -87,7 +83,7 @@ impl<'a> Tokens<'a> {
             rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_ascii_start();
         }
         let line = self.line_of(rest);
-        let unclosed = || line.error("this string is never closed").remedy(WHOLE);
+        let unclosed = || line.fault("this string is never closed", WHOLE);
         let length = match rest.bytes().next() {
             None => return Ok(None),
             Some(b'[' | b']') => 1,

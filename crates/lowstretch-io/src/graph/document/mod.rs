@@ -22,6 +22,9 @@ use crate::notes::Notes;
 use crate::text::{Line, is_heading, is_number, quote};
 use crate::{Names, Result};
 
+/// The attribute for a name that GraphML does not allow as an id.
+const ORIGINAL_ID: &str = "lowstretch_id";
+
 /// A node or an edge.
 pub(crate) struct Element<'a> {
     pub(crate) line: Line<'a>,
@@ -46,7 +49,7 @@ impl Element<'_> {
     }
 
     fn required(&self, name: &str) -> Result<&str> {
-        let missing = || self.line.error(format!("`{name}` is missing here")).remedy("add it");
+        let missing = || self.line.fault(format!("`{name}` is missing here"), "add it");
         self.own_values(name).next().ok_or_else(missing)
     }
 }
@@ -59,6 +62,8 @@ pub(crate) struct Document<'a> {
     defaults: HashMap<(&'static str, String), String>,
     /// Whether `id` is a mere number, so that a node's name is in `label` or `name`.
     prefers_labels: bool,
+    /// Whether nodes have ids of their own, but links give their places. Those are then the first ids.
+    links_by_place: bool,
     /// The attributes that are declared as text.
     texts: HashSet<String>,
     direction: Direction,
@@ -72,8 +77,11 @@ impl<'a> Document<'a> {
     }
 
     /// What each node is called.
-    pub(crate) fn names(&self, notes: &mut Vec<String>) -> Result<Vec<&str>> {
-        if self.prefers_labels {
+    pub(crate) fn names(&self, notes: &mut Notes) -> Result<Vec<&str>> {
+        if self.links_by_place {
+            notes.warn("the links do not give the nodes' ids, so they are taken to give their places, from 0");
+            return Ok(self.nodes.iter().filter_map(|node| node.own_values("id").nth(1)).collect());
+        } else if self.prefers_labels {
             let distinct = |attribute| {
                 let labels = self.nodes.iter().filter_map(|node| node.own_values(attribute).next());
                 let labels = Vec::from_iter(labels);
@@ -85,7 +93,10 @@ impl<'a> Document<'a> {
                 return Ok(labels);
             }
         }
-        self.nodes.iter().map(|node| node.required("id")).collect()
+        self.nodes
+            .iter()
+            .map(|node| node.required(ORIGINAL_ID).or_else(|_| node.required("id")))
+            .collect()
     }
 
     /// The attribute that holds the weights: the one that was asked for, or else one of the usual.
@@ -98,7 +109,7 @@ impl<'a> Document<'a> {
         let weight = match reader.columns.get(2).or(reader.weight.as_ref()) {
             Some(name) if !in_use(&name.as_str()) => {
                 let error = first.line.error(format!("no edge has the attribute {}", quote(name)));
-                return Err(error.remedy("correct the name of the weights (see --edge-columns)"));
+                return Err(error.advise("correct the name of the weights in {edge-columns}"));
             }
             None if reader.columns.is_empty() => {
                 ["weight", "edge weight", "value"].into_iter().find(in_use)
@@ -116,38 +127,47 @@ impl<'a> Document<'a> {
             (Some(name), _) => {
                 notes.push(format!("the attribute `{name}` is taken as the weight"));
                 reader.warn_of_lengths(name, notes);
+                let varies = |edge: &&Element| {
+                    edge.own_values(name).zip(edge.own_values(name).skip(1)).any(|(a, b)| a != b)
+                };
+                if let Some(edge) = self.edges.iter().find(varies) {
+                    notes.warn(format!("the edge on line {} has several weights, as if over time; the first counts", edge.line.number));
+                }
             }
             (None, Some(name)) if reader.columns.is_empty() => {
-                let flag = format!("--edge-columns source,target,{name}");
-                notes.warn(format!(
-                    "the attribute {} is ignored; {}",
-                    quote(name),
-                    super::to_weigh_by(name, &flag)
-                ));
+                let option =
+                    format!("{{edge-columns=source,target,{}}}", name.replace(['{', '}'], ""));
+                notes.doubt(
+                    format!("the attribute {} is ignored", quote(name)),
+                    &super::to_weigh_by(name, &option),
+                );
             }
             _ => {}
         }
         Ok(weight)
     }
 
-    /// The nodes' other attributes and their labels.
+    /// The nodes' other attributes and their aliases.
     pub(super) fn details(&self, given: &[&str], names: &Names) -> Details {
-        let mut details = Details::default();
+        let is_label =
+            |(node, name): (&Element, &&str)| node.required("id").is_ok_and(|id| id != *name);
+        let are_labels_names = self.prefers_labels && self.nodes.iter().zip(given).any(is_label);
+        let mut details = Details { are_labels_names, ..Details::default() };
         let mut values: IndexMap<&str, Vec<(usize, String)>> = IndexMap::new();
         for (node, name) in self.nodes.iter().zip(given) {
             let Some(index) = names.index_of(name) else { continue };
             details.vertices.push(index);
-            for (key, value) in
-                node.attributes.iter().filter(|(key, value)| key != "id" && !value.is_empty())
-            {
-                values.entry(key).or_default().push((index, value.to_string()));
+            // The first id is the node's own, and any other is an attribute.
+            let own = node.attributes.iter().position(|(key, _)| key == "id");
+            for (k, (key, value)) in node.attributes.iter().enumerate() {
+                if Some(k) != own && key != ORIGINAL_ID && !value.is_empty() {
+                    values.entry(key).or_default().push((index, value.to_string()));
+                }
             }
-            for label in node
-                .own_values("label")
-                .chain(node.own_values("name"))
-                .filter(|label| label != name)
-            {
-                let known = details.labels.entry(label.into()).or_insert(Some(index));
+            let labels = node.own_values("label").chain(node.own_values("name"));
+            let id = node.own_values("id").take(are_labels_names.into());
+            for alias in labels.filter(|label| !are_labels_names || label != name).chain(id) {
+                let known = details.aliases.entry(alias.into()).or_insert(Some(index));
                 *known = known.filter(|&known| known == index);
             }
         }
@@ -171,8 +191,10 @@ impl<'a> Document<'a> {
             let id = node.required("id")?;
             node.line.check_name(name)?;
             if names.insert(id, name).is_some() {
-                let error = node.line.error(format!("the id {} is declared twice", quote(id)));
-                return Err(error.remedy("give each node an id of its own"));
+                return Err(node.line.fault(
+                    format!("the id {} is declared twice", quote(id)),
+                    "give each node an id of its own",
+                ));
             }
             edges.names.number(name);
         }
@@ -182,8 +204,10 @@ impl<'a> Document<'a> {
             let end = |end| {
                 let id = edge.required(end)?;
                 names.get(id).copied().ok_or_else(|| {
-                    let error = edge.line.error(format!("no node has the id {}", quote(id)));
-                    error.remedy("declare the node or remove the edge")
+                    edge.line.fault(
+                        format!("no node has the id {}", quote(id)),
+                        "declare the node or remove the edge",
+                    )
                 })
             };
             let weight = weight
@@ -195,7 +219,7 @@ impl<'a> Document<'a> {
             edges.add(&edge.line, end("source")?, end("target")?, weight.transpose()?)?;
         }
         let mut listing = edges.finish();
-        listing.names.1 = Some(Arc::new(self.details(&given, &listing.names)));
+        listing.names.details = Some(Arc::new(self.details(&given, &listing.names)));
         Ok(listing)
     }
 }
@@ -205,6 +229,8 @@ fn check_depth(line: &Line, depth: usize) -> Result<()> {
     if depth <= MAX_DEPTH {
         return Ok(());
     }
-    let error = line.error(format!("the nesting is deeper than the limit of {MAX_DEPTH}"));
-    Err(error.remedy("see that everything opened is also closed"))
+    Err(line.fault(
+        format!("the nesting is deeper than the limit of {MAX_DEPTH}"),
+        "see that everything opened is also closed",
+    ))
 }

@@ -1,66 +1,96 @@
 //! Node-link JSON, as NetworkX, D3, Cytoscape.js and graphology write it.
 
-use serde_json::{Map, Value};
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
+use serde_json::value::RawValue;
 
 use super::{Direction, Document, Element};
-use crate::text::Line;
+use crate::text::Locator;
 use crate::{Result, Source};
 
 const FORM: &str =
     r#"give an object like {"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "a"}]}"#;
 
+type Object<'a> = IndexMap<String, &'a RawValue>;
+
+fn member<'a>(object: &Object<'a>, key: &str) -> Option<Object<'a>> {
+    serde_json::from_str(object.get(key)?.get()).ok()
+}
+
 pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
-    let top: Value = serde_json::from_str(source.lines().rest()).map_err(|error| {
-        let cause = format!("the JSON is not understood: {error}");
-        source.error(cause).at_line(error.line().max(1)).remedy(FORM)
+    let top: Object = serde_json::from_str(source.lines().rest()).map_err(|error| {
+        source
+            .error(format!("the JSON is not understood: {error}"))
+            .at_line(error.line())
+            .remedy(FORM)
     })?;
-    let graph = top.get("elements").unwrap_or(&top);
-    let list = |keys: &[&str]| keys.iter().find_map(|key| graph.get(key)?.as_array());
+    let graph = member(&top, "elements").unwrap_or(top.clone());
+    let list = |keys: &[&str]| {
+        keys.iter()
+            .find_map(|&key| serde_json::from_str::<Vec<&RawValue>>(graph.get(key)?.get()).ok())
+    };
     let Some((nodes, edges)) = list(&["nodes"]).zip(list(&["links", "edges"])) else {
         return Err(source
             .error("this JSON has no `nodes` beside `links` or `edges`")
             .remedy(FORM));
     };
     // graphology says it among its options.
-    let direction = match (top["directed"].as_bool(), top["options"]["type"].as_str()) {
-        (Some(is_directed), _) => Direction::stated(is_directed),
-        (_, Some(kind @ ("directed" | "undirected"))) => Direction::stated(kind == "directed"),
+    let kind =
+        top.get("directed").copied().or_else(|| member(&top, "options")?.get("type").copied());
+    let direction = match kind.map(|kind| kind.get().trim_matches('"')) {
+        Some("true" | "directed") => Direction::Directed,
+        Some("false" | "undirected") => Direction::Undirected,
         _ => Direction::Unstated,
     };
     let mut document = Document { direction, ..Document::default() };
-    let line = Line::start_of(source.name());
-    let mut element = |value: &Value| {
-        let own = value
-            .as_object()
-            .ok_or_else(|| source.error("a node or a link is no object").remedy(FORM))?;
-        let inner = ["data", "attributes"].into_iter().filter_map(|key| own.get(key)?.as_object());
-        let mut attributes = Vec::new();
-        for (key, value) in std::iter::once(own).chain(inner).flat_map(Map::iter) {
-            line.check_name(key)?;
-            let text = match value {
-                Value::String(text) => {
-                    document.texts.insert(key.clone());
-                    text.clone()
-                }
-                Value::Null | Value::Object(_) => continue,
-                other => other.to_string(),
-            };
-            attributes.push((key.clone().into(), text.into()));
-        }
-        Ok(Element { line, attributes })
+    let [nodes, edges] = [nodes, edges].map(|list| {
+        let mut locator = Locator::new(source.lines());
+        let element = |value: &RawValue| {
+            let line = locator.line_of(value.get());
+            let own: Object = serde_json::from_str(value.get())
+                .map_err(|_| line.error("a node or a link is no object").remedy(FORM))?;
+            let inner = ["data", "attributes"].map(|key| member(&own, key).unwrap_or_default());
+            let mut attributes = Vec::new();
+            for (key, value) in own.into_iter().chain(inner.into_iter().flatten()) {
+                line.check_name(&key)?;
+                let text = match serde_json::from_str::<Option<String>>(value.get()) {
+                    Ok(Some(text)) => (document.texts.insert(key.clone()), text.into()).1,
+                    Err(_) if !value.get().starts_with('{') => value.get().to_string().into(),
+                    _ => continue,
+                };
+                attributes.push((key.into(), text));
+            }
+            Ok(Element { line, attributes })
+        };
+        list.into_iter().map(element).collect::<Result<Vec<_>>>()
+    });
+    let (mut nodes, edges) = (nodes?, edges?);
+    // Links give a node's id, its key, its name, or in D3 its place: the first of those that fits them all.
+    let ends =
+        || edges.iter().flat_map(|edge| edge.own_values("source").chain(edge.own_values("target")));
+    let ids = |key| {
+        nodes
+            .iter()
+            .map(|node| node.own_values(key).next().map(String::from))
+            .collect::<Option<Vec<_>>>()
     };
-    let mut nodes: Vec<_> = nodes.iter().map(&mut element).collect::<Result<_>>()?;
-    let numbered = edges.iter().all(|edge| edge["source"].is_u64());
-    let edges = edges.iter().map(element).collect::<Result<_>>()?;
-    // Without ids, links give a node's key, its name, or in D3 its place.
-    for (place, node) in
-        nodes.iter_mut().enumerate().filter(|(_, node)| node.required("id").is_err())
+    let places = Some(Vec::from_iter((0..nodes.len()).map(|place| place.to_string())));
+    let choices = [("id", ids("id")), ("key", ids("key")), ("", places), ("name", ids("name"))];
+    let fits = |ids: &Vec<String>| {
+        let ids = HashSet::<&str>::from_iter(ids.iter().map(String::as_str));
+        ends().all(|end| ids.contains(end))
+    };
+    let given = || choices.iter().filter_map(|(key, ids)| Some((*key, ids.as_ref()?)));
+    if let Some((key, ids)) =
+        given().find(|choice| fits(choice.1)).or(given().next()).filter(|choice| choice.0 != "id")
     {
-        let named =
-            node.own_values("key").chain(node.own_values("name")).next().filter(|_| !numbered);
-        let id = named.map_or(place.to_string(), String::from);
-        node.attributes.push(("id".into(), id.into()));
-        document.prefers_labels = numbered;
+        document.prefers_labels = key.is_empty();
+        document.links_by_place = key.is_empty() && choices[0].1.is_some();
+        nodes
+            .iter_mut()
+            .zip(ids)
+            .for_each(|(node, id)| node.attributes.insert(0, ("id".into(), id.clone().into())));
     }
     Ok(Document { nodes, edges, ..document })
 }

@@ -1,10 +1,12 @@
 //! Writes GraphML and GEXF.
 
-use std::fmt::{self, Display, Write as _};
+use std::borrow::Cow;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use lowstretch::Graph;
 
+use super::ORIGINAL_ID;
 use super::appearance::{Appearance, own_positions};
 use crate::names::Attribute;
 use crate::{Names, OutputFormat};
@@ -20,7 +22,7 @@ pub(crate) fn write_document(
     is_result: impl Fn(&str) -> bool,
     looks: &[Appearance],
 ) -> io::Result<()> {
-    let kept = names.1.as_ref().map_or(&[][..], |details| &details.attributes);
+    let kept = names.details.as_ref().map_or(&[][..], |details| &details.attributes);
     let positions = own_positions(kept, names.len());
     let (labels, kept): (Vec<_>, Vec<_>) =
         kept.iter().partition(|kept| kept.name.eq_ignore_ascii_case("label"));
@@ -64,6 +66,24 @@ impl Writer<'_> {
             .filter_map(move |(id, _, attribute)| Some((id, Escaped(attribute.of(node)?))))
     }
 
+    /// A node's id in GraphML, which must be a token of XML; and its name, if that is none.
+    fn token(&self, node: usize) -> (String, Option<String>) {
+        let name = self.names.get(node).to_string();
+        let is_token = |c: char| {
+            c.is_ascii_alphanumeric()
+                || "._-:".contains(c)
+                || (c >= 'À' && c.is_alphabetic() && c < '\u{d7a4}')
+        };
+        if name.chars().all(is_token) {
+            return (name, None);
+        }
+        let mut id = format!("_n{node}");
+        while self.names.index_of(&id).is_some() {
+            id.insert(0, '_');
+        }
+        (id, Some(name))
+    }
+
     fn graphml(&self, mut out: impl Write) -> io::Result<()> {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
@@ -95,9 +115,19 @@ impl Writer<'_> {
                 r#"<key id="weight" for="edge" attr.name="weight" attr.type="double"/>"#
             )?;
         }
+        let ids = Vec::from_iter((0..self.names.len()).map(|node| self.token(node)));
+        if ids.iter().any(|id| id.1.is_some()) {
+            writeln!(
+                out,
+                r#"<key id="{ORIGINAL_ID}" for="node" attr.name="{ORIGINAL_ID}" attr.type="string"/>"#
+            )?;
+        }
         writeln!(out, r#"<graph edgedefault="undirected">"#)?;
-        for (node, name) in self.names.iter().map(Escaped).enumerate() {
-            write!(out, r#"<node id="{name}"><data key="label">{}</data>"#, self.label(node))?;
+        for (node, (id, name)) in ids.iter().enumerate() {
+            write!(out, r#"<node id="{id}"><data key="label">{}</data>"#, self.label(node))?;
+            name.iter().try_for_each(|name| {
+                write!(out, r#"<data key="{ORIGINAL_ID}">{}</data>"#, Escaped(name))
+            })?;
             self.values(node)
                 .try_for_each(|(id, value)| write!(out, r#"<data key="{id}">{value}</data>"#))?;
             let values = self.looks.get(node).into_iter().flat_map(Appearance::values);
@@ -107,8 +137,7 @@ impl Writer<'_> {
             writeln!(out, "</node>")?;
         }
         for (u, v, weight) in self.graph.edges() {
-            let (u, v) = (Escaped(self.names.get(u)), Escaped(self.names.get(v)));
-            write!(out, r#"<edge source="{u}" target="{v}">"#)?;
+            write!(out, r#"<edge source="{}" target="{}">"#, ids[u].0, ids[v].0)?;
             if self.graph.is_weighted() {
                 write!(out, r#"<data key="weight">{weight:?}</data>"#)?;
             }
@@ -163,18 +192,19 @@ struct Escaped<T>(T);
 
 impl<T: Display> Display for Escaped<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = self.0.to_string();
+        let text = quick_xml::escape::escape(Cow::from(self.0.to_string()));
         text.char_indices().try_for_each(|(at, character)| match character {
-            ' ' if 0 < at && at + 1 < text.len() => formatter.write_char(' '),
             // XML has no way to hold these, so they are spelt out.
             '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}' => {
                 character.escape_unicode().fmt(formatter)
             }
             // Readers trim or replace plain white space.
-            _ if character.is_whitespace() || "<>&\"'".contains(character) => {
+            _ if character.is_whitespace()
+                && (character != ' ' || at == 0 || at + 1 == text.len()) =>
+            {
                 write!(formatter, "&#{};", u32::from(character))
             }
-            _ => formatter.write_char(character),
+            _ => character.fmt(formatter),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! GraphML and GEXF. Nested graphs are flattened; entities other than XML's own are never expanded.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use quick_xml::Reader;
 use quick_xml::escape::unescape;
@@ -27,6 +27,8 @@ struct Parser<'a> {
     locator: Locator<'a>,
     /// The name of the attribute that each id stands for.
     keys: HashMap<String, String>,
+    /// The attributes that are declared as lists.
+    lists: HashSet<String>,
     is_gexf: bool,
     /// In GEXF, whether attributes are being declared for `node` or for `edge`.
     class: String,
@@ -36,12 +38,12 @@ struct Parser<'a> {
 }
 
 pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
-    let locator = Locator::new(source);
+    let locator = Locator::new(source.lines());
     let mut reader = Reader::from_str(locator.text());
     reader.config_mut().expand_empty_elements = true;
-    let (keys, class, open, document) = Default::default();
+    let (keys, lists, class, open, document) = Default::default();
     let mut parser =
-        Parser { reader, locator, keys, is_gexf: false, class, open, graphs: 0, document };
+        Parser { reader, locator, keys, lists, is_gexf: false, class, open, graphs: 0, document };
     loop {
         let line = parser.locator.line_at(parser.reader.buffer_position() as usize);
         match parser.reader.read_event().map_err(|error| malformed(&line, error))? {
@@ -49,8 +51,10 @@ pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
             Event::End(_) => drop(parser.open.pop()),
             Event::Eof if !parser.open.is_empty() => return Err(malformed(&line, "it ends early")),
             Event::Eof if parser.graphs != 1 => {
-                let error = source.error(format!("there are {} graphs", parser.graphs));
-                return Err(error.remedy("give one <graph> inside <graphml> or <gexf>"));
+                return Err(source.fault(
+                    format!("there are {} graphs", parser.graphs),
+                    "give one <graph> inside <graphml> or <gexf>",
+                ));
             }
             Event::Eof => return Ok(parser.finish()),
             _ => {}
@@ -59,7 +63,7 @@ pub(in crate::graph) fn parse(source: &Source) -> Result<Document<'_>> {
 }
 
 fn malformed(line: &Line, cause: impl std::fmt::Display) -> Error {
-    line.error(format!("the XML is malformed: {cause}")).remedy("see that the file is whole")
+    line.fault(format!("the XML is malformed: {cause}"), "see that the file is whole")
 }
 
 impl<'a> Parser<'a> {
@@ -88,8 +92,10 @@ impl<'a> Parser<'a> {
             root if self.open.is_empty() && root != b"graphml" => {
                 let root = quote(&String::from_utf8_lossy(root));
                 let kind = if root == "`graph`" { "XGMML" } else { &root };
-                let error = line.error(format!("this XML is {kind}, not GraphML or GEXF"));
-                return Err(error.remedy("export the graph as GraphML, GML or CSV"));
+                return Err(line.fault(
+                    format!("this XML is {kind}, not GraphML or GEXF"),
+                    "export the graph as GraphML, GML or CSV",
+                ));
             }
             b"data" => {
                 return self
@@ -98,11 +104,13 @@ impl<'a> Parser<'a> {
             }
             b"default" => return self.default(&line),
             b"hyperedge" => {
-                return Err(line.error("this is a hyperedge").remedy("replace it by edges"));
+                return Err(line.fault("this is a hyperedge", "replace it by edges"));
             }
             b"locator" => {
-                let error = line.error("this refers to another file, which is not followed");
-                return Err(error.remedy("put the whole graph in one file"));
+                return Err(line.fault(
+                    "this refers to another file, which is not followed",
+                    "put the whole graph in one file",
+                ));
             }
             b"attributes" if self.is_gexf => {
                 self.class = attribute("class")?;
@@ -117,6 +125,7 @@ impl<'a> Parser<'a> {
                 let name = if name.is_empty() { id.clone() } else { name };
                 line.check_name(&name)?;
                 self.document.texts.extend((attribute(kind)? == "string").then(|| name.clone()));
+                self.lists.extend(attribute(kind)?.starts_with("list").then(|| name.clone()));
                 self.keys.insert(self.class.clone() + &id, name.clone());
                 let scope = if self.is_gexf { self.class.clone() } else { attribute("for")? };
                 Open::Key { name, scope }
@@ -161,9 +170,19 @@ impl<'a> Parser<'a> {
         };
         // Some writers declare no keys, and give the name itself.
         let declared = self.keys.get(&format!("{}{id}", if self.is_gexf { class } else { "" }));
+        let name = declared.map_or(id, |name| name);
+        // GEXF writes a list as `[a, b]`, and before version 1.3 as `a|b`.
+        let items = match self.lists.contains(name) {
+            true => value
+                .trim_matches(['[', ']'])
+                .split(['|', ',', ';'])
+                .map(|item| item.trim_matches([' ', '"', '\'']).into())
+                .collect(),
+            false => vec![value],
+        };
         element
             .attributes
-            .push((declared.map_or(id, |name| name).to_string().into(), value.into()));
+            .extend(items.into_iter().map(|item| (name.to_string().into(), item.into())));
     }
 
     fn default(&mut self, line: &Line) -> Result<()> {

@@ -3,8 +3,8 @@
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use crate::Delimiter::{Comma, Json, Space, Tab};
-use crate::{Delimiter, extension};
+use super::Delimiter::{self, Arrow, Comma, Json, JsonLines, Parquet, Space, Tab, Workbook};
+use crate::text::extension;
 
 /// How a result is written. Numbers are exact in every format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,15 @@ pub enum OutputFormat {
 
 impl OutputFormat {
     /// The formats that hold any table.
-    pub const TABLES: &[Self] = &[Self::Table(Tab), Self::Table(Comma), Self::Table(Json)];
+    pub const TABLES: &[Self] = &[
+        Self::Table(Tab),
+        Self::Table(Comma),
+        Self::Table(Json),
+        Self::Table(JsonLines),
+        Self::Table(Workbook),
+        Self::Table(Parquet),
+        Self::Table(Arrow),
+    ];
     /// The further formats of [`write_block`](crate::write_block).
     pub const BLOCKS: &[Self] = &[Self::MatrixMarket, Self::Npy];
     /// The further formats of [`write_graph`](crate::write_graph).
@@ -54,6 +62,7 @@ impl OutputFormat {
 
     /// The format with this [`name`](Self::name).
     pub fn named(keyword: &str) -> Option<Self> {
+        let keyword = if keyword == "feather" { "arrow" } else { keyword };
         let all = [Self::TABLES, Self::BLOCKS, Self::MEMBERSHIPS];
         all.into_iter().flatten().copied().find(|format| format.name() == keyword)
     }
@@ -65,6 +74,10 @@ impl OutputFormat {
             Self::Table(Comma) => "csv",
             Self::Table(Space) => "txt",
             Self::Table(Json) => "json",
+            Self::Table(JsonLines) => "jsonl",
+            Self::Table(Workbook) => "xlsx",
+            Self::Table(Parquet) => "parquet",
+            Self::Table(Arrow) => "arrow",
             Self::MatrixMarket => "mtx",
             Self::Npy => "npy",
             Self::Communities => "cmty",

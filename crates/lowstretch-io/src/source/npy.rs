@@ -1,0 +1,134 @@
+//! NumPy's arrays, through npyz.
+
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, ArrowPrimitiveType, PrimitiveArray, types};
+use lowstretch::counted;
+use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order};
+use num_traits::AsPrimitive;
+use rayon::prelude::*;
+
+use super::fetch::Fetch;
+use crate::table::Frame;
+use crate::{Error, Result};
+
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
+
+const AGAIN: &str = "write it with numpy.save from an array of numbers with one or two dimensions";
+
+pub(crate) struct Array<'a> {
+    file: &'a str,
+    header: NpyHeader,
+    data: &'a [u8],
+    pub(crate) shape: [usize; 2],
+    pub(crate) is_vector: bool,
+    by_columns: bool,
+    /// Such as `<f8`.
+    dtype: String,
+}
+
+impl<'a> Array<'a> {
+    pub(crate) fn new(file: &'a str, bytes: &'a mut [u8]) -> Result<Self> {
+        let fault = |cause: &str| Error::new(file, cause).advise(AGAIN);
+        let end = bytes.iter().take(1 << 10).position(|&byte| byte == b'}').unwrap_or(0);
+        // Python 2 wrote sizes as `3L`. The parser takes exponential time on nested brackets.
+        bytes[..end]
+            .iter_mut()
+            .skip(12)
+            .filter(|byte| **byte == b'L')
+            .for_each(|byte| *byte = b' ');
+        let is_flat =
+            end > 10 && bytes[10..end].iter().filter(|byte| b"([{".contains(byte)).count() <= 3;
+        is_flat
+            .then_some(())
+            .ok_or_else(|| fault("the NumPy header is damaged, or that of records"))?;
+        let mut data = &*bytes;
+        let header = Fetch::new(file, 0).guarded("NumPy", || NpyHeader::from_reader(&mut data))?;
+        let (DType::Plain(dtype), &[rows] | &[rows, _]) = (header.dtype(), header.shape()) else {
+            return Err(fault(&format!(
+                "the array has the shape {:?}, or holds records",
+                header.shape()
+            )));
+        };
+        let (columns, width) =
+            (header.shape().get(1).copied().unwrap_or(1), dtype.num_bytes().unwrap_or(0));
+        if width > 0 && u128::from(rows) * u128::from(columns) != (data.len() / width) as u128 {
+            let found = counted(data.len() / width, "follows", "follow");
+            return Err(fault(&format!(
+                "the header promises {rows} x {columns} values, but {found}"
+            )));
+        }
+        let (is_vector, by_columns) = (header.shape().len() == 1, header.order() == Order::Fortran);
+        let shape = [rows as usize, columns as usize];
+        Ok(Self { file, data, shape, is_vector, by_columns, dtype: dtype.to_string(), header })
+    }
+
+    /// All values, row by row.
+    pub(crate) fn values<T: Copy + Default + Send + Sync + 'static>(&self) -> Result<Vec<T>>
+    where
+        f64: AsPrimitive<T>,
+        i64: AsPrimitive<T>,
+        u64: AsPrimitive<T>,
+    {
+        match &self.dtype[1..] {
+            "f8" => self.decode(f64::as_),
+            "f4" => self.decode(|x: f32| f64::from(x).as_()),
+            "i8" => self.decode(i64::as_),
+            "i4" => self.decode(|x: i32| i64::from(x).as_()),
+            "i2" => self.decode(|x: i16| i64::from(x).as_()),
+            "i1" => self.decode(|x: i8| i64::from(x).as_()),
+            "u8" => self.decode(u64::as_),
+            "u4" => self.decode(|x: u32| u64::from(x).as_()),
+            "u2" => self.decode(|x: u16| u64::from(x).as_()),
+            "u1" => self.decode(|x: u8| u64::from(x).as_()),
+            "b1" => self.decode(|x: bool| u64::from(x).as_()),
+            _ => {
+                Err(Error::new(self.file, format!("the element type `{}` is not read", self.dtype))
+                    .advise(AGAIN))
+            }
+        }
+    }
+
+    fn decode<S: Deserialize, T: Copy + Default + Send + Sync>(
+        &self,
+        convert: impl Fn(S) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        const PIECE: usize = 1 << 16;
+        let ([rows, columns], mut stored) =
+            (self.shape, vec![T::default(); self.shape[0] * self.shape[1]]);
+        let decode = |(slots, bytes): (&mut [T], &[u8])| -> std::io::Result<()> {
+            let values = NpyFile::with_header(self.header.clone(), bytes)
+                .data()
+                .map_err(std::io::Error::other)?;
+            slots
+                .iter_mut()
+                .zip(values)
+                .try_for_each(|(slot, value)| value.map(|value| *slot = convert(value)))
+        };
+        let pieces = stored.par_chunks_mut(PIECE).zip(self.data.par_chunks(PIECE * size_of::<S>()));
+        Fetch::new(self.file, 0).guarded("NumPy", || pieces.try_for_each(decode))?;
+        let transposed = || {
+            (0..stored.len())
+                .into_par_iter()
+                .with_min_len(PIECE)
+                .map(|k| stored[k % columns * rows + k / columns])
+        };
+        Ok(if self.by_columns && columns > 1 { transposed().collect() } else { stored })
+    }
+
+    /// A table whose columns keep the elements' type.
+    pub(super) fn frame(&self) -> Result<Frame> {
+        fn split<T: ArrowPrimitiveType>(values: Vec<T::Native>, width: usize) -> Vec<ArrayRef> {
+            let column = |k: usize| {
+                PrimitiveArray::<T>::from_iter_values(values[k..].iter().step_by(width).copied())
+            };
+            (0..width.min(values.len())).map(|k| Arc::new(column(k)) as ArrayRef).collect()
+        }
+        let columns = match &self.dtype[1..2] {
+            "i" => split::<types::Int64Type>(self.values()?, self.shape[1]),
+            "u" => split::<types::UInt64Type>(self.values()?, self.shape[1]),
+            _ => split::<types::Float64Type>(self.values()?, self.shape[1]),
+        };
+        Ok(Frame::of_columns(Vec::new(), [columns]))
+    }
+}
