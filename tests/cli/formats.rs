@@ -46,7 +46,7 @@ fn a_format_that_cannot_hold_the_result_is_refused_before_reading() {
 #[test]
 fn a_code_page_can_be_named() {
     let run = |flag| folder().run_with_input(&format!("info - {flag}"), b"\xd0\xe8\xe3\xe0 b\n");
-    run("").exits(0, &["warning", "--encoding"]);
+    assert!(["Рига", "--encoding"].iter().all(|word| run("").succeeds().contains(word)));
     assert!(run("--encoding windows-1251").succeeds().contains("Рига"));
 }
 
@@ -60,4 +60,39 @@ fn a_spreadsheet_of_friendships_needs_no_flags() {
 
     folder.write("labels.csv", "Who,What\nAnn,choir\nDee,club\n");
     folder.run("detect friends.csv --seeds labels.csv").exits(2, &["if this is a header"]);
+}
+
+#[test]
+fn a_result_is_written_in_the_format_that_is_named_and_reads_back() {
+    let folder = Folder::with(&[("g.txt", "1 2\n2 3\n3 4\n"), ("s.txt", "1 a\n4 b\n")]);
+    for (format, start) in [
+        ("parquet", "PAR1"),
+        ("arrow", "ARROW1"),
+        ("feather", "ARROW1"),
+        ("jsonl", "{\"node\""),
+        ("xlsx", "PK"),
+    ] {
+        folder.run(&format!("detect g.txt --seeds s.txt -o f.{format}")).succeeds();
+        folder.run(&format!("detect g.txt --seeds s.txt --output-format {format} -o f")).succeeds();
+        for name in [&format!("f.{format}"), "f"] {
+            assert!(
+                std::fs::read(folder.path(name)).unwrap().starts_with(start.as_bytes()),
+                "{name}"
+            );
+            let table = folder.run(&format!("affinity g.txt --seeds {name}")).succeeds();
+            assert_eq!(table, "node\ta\tb\n1\t1\t0\n2\t1\t0\n3\t0\t1\n4\t0\t1\n", "{format}");
+        }
+    }
+}
+
+#[test]
+fn a_workbook_holds_infinity_and_is_refused_early_if_too_long() {
+    let folder = Folder::with(&[
+        ("g.txt", "1 2\n3 4\n"),
+        ("t.txt", "1\n"),
+        ("big.net", "*Vertices 1048576\n*Edges\n1 2\n"),
+    ]);
+    folder.run("hitting g.txt --targets t.txt -o h.xlsx").succeeds();
+    folder.run("pagerank g.txt --seeds h.xlsx").exits(2, &["line 4", "a value is inf"]);
+    folder.run("pagerank big.net --seeds absent.txt -o p.xlsx").exits(2, &["1,048,576 rows"]);
 }

@@ -73,7 +73,8 @@ fn a_solve_that_outgrows_the_memory_is_a_failure_of_the_system() {
     let edges = (0..200_000).flat_map(|u| [1, 447].map(|step| format!("{u} {}\n", u + step)));
     let b = format!("1\n-1\n{}", "0\n".repeat(200_445));
     let folder = Folder::with(&[("g.txt", &edges.collect::<String>()), ("b.txt", &b)]);
-    for mebibytes in [56, 64, 80] {
+    let program = std::fs::metadata(env!("CARGO_BIN_EXE_lowstretch")).unwrap().len() as usize >> 20;
+    for mebibytes in [8, 16, 24].map(|more| program + more) {
         let command = "solve g.txt b.txt --laplacian --solver kmp -o x.txt";
         capped(&folder, mebibytes, command).exits(1, &["out of memory"]);
     }

@@ -1,6 +1,7 @@
 //! Lists of single nodes.
 
 use crate::table::{NODES, Purpose, Record, Table};
+use crate::text::Separator;
 use crate::{Names, Result, Source};
 
 /// Some of a graph's nodes, as a file gives them.
@@ -20,7 +21,11 @@ pub struct NodeFile {
 pub fn read_nodes(source: Source, names: &Names, weighted: bool) -> Result<NodeFile> {
     let source = source.table_for(&["node", "seed"])?;
     let mut notes = source.notes.clone();
-    let records = source.records_of("a list of nodes", &mut notes)?;
+    let mut records = source.records_of("a list of nodes", &mut notes)?;
+    // In one column, a name with spaces needs no quotes.
+    if records.sample().iter().any(|row| row.width() > 1 && names.find(row.line.text).is_some()) {
+        records.separator = Separator::Byte(b'\t');
+    }
     let table = Table::of(records, Purpose { nodes: Some(names), ..Purpose::LIST }, &mut notes)?;
     let titled = table.header.as_ref().and_then(|top| top.column_titled(&["weight", "weights"]));
     let column = table.node_column(&[titled], &mut notes);

@@ -181,13 +181,15 @@ pub fn read_memberships(
 }
 
 /// The values of all nodes, row by row, and their width; the nodes that the table names; and the warnings.
+type Values<'py> = (Array<'py, f64>, usize, Vec<usize>, Vec<String>);
+
 #[pyfunction]
 pub fn read_block<'py>(
     py: Python<'py>,
     input: &Input,
     nodes: &NodeNames,
     is_named: bool,
-) -> Result<(Array<'py, f64>, usize, Vec<usize>, Vec<String>)> {
+) -> Result<Values<'py>> {
     let reader = BlockReader::default().nodes(&nodes.0).expects_names(Some(is_named));
     let file = briefly(py, || Ok(reader.read(input.clone().open()?)?))?;
     Ok((

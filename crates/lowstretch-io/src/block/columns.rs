@@ -10,36 +10,10 @@ use crate::{Result, Source};
 
 pub(super) fn read(reader: &BlockReader, source: &Source) -> Result<BlockFile> {
     let mut notes = source.notes.clone();
+    let records = source.records_of("columns of numbers", &mut notes)?;
     let purpose = Purpose { nodes: reader.nodes, has_values: true, ..Purpose::LIST };
-    let mut table =
-        Table::of(source.records_of("columns of numbers", &mut notes)?, purpose, &mut notes)?;
-    let is_decimal = |row: &Record| is_number(&row.line.text.replacen(',', ".", 1));
-    if table.records.separator == Separator::Byte(b',') && table.sample.iter().all(is_decimal) {
-        match table.header.as_ref().map(Record::width) {
-            Some(1)
-                if reader.expects_names != Some(false)
-                    && distinct_nodes(reader, &table, 0).is_some() =>
-            {
-                let cause =
-                    "each row may be a number with a decimal comma, or a node and its value";
-                return Err(source.fault(
-                    cause,
-                    "use decimal points, or give both columns a heading, the first `node`",
-                ));
-            }
-            Some(1) => {
-                notes.push("the commas are taken to mark decimals, since the header has one field");
-                (table.records.separator, table.records.decimal_commas) =
-                    (Separator::Byte(b';'), true);
-                table.sample = table.records.sample();
-            }
-            Some(_) => {}
-            None => notes.doubt(
-                "two columns are read",
-                "if the commas mark decimals instead, use decimal points",
-            ),
-        }
-    }
+    let mut table = Table::of(records, purpose, &mut notes)?;
+    settle_commas(reader, &mut table, &mut notes)?;
     table.records.check_comments(&mut notes)?;
     let (width, index, rows) = (table.width(), table.index(1), &table.sample[..]);
     let key = key(reader, source, &table, &mut notes)?;
@@ -75,19 +49,34 @@ pub(super) fn read(reader: &BlockReader, source: &Source) -> Result<BlockFile> {
         block.row_mut(node).copy_from_slice(values);
     }
     let header = table.header.as_ref().filter(|top| top.width() == width);
-    let headings =
-        header.iter().flat_map(|top| kept.iter().map(|&k| top.field(k).to_string())).collect();
+    let headings = header.iter().flat_map(|top| kept.iter().map(|&k| top.field(k).to_string()));
     // An index that counts all rows is no reason to write names.
-    let counts = key < Some(index)
-        && named.len() == height
-        && rows.is_running(0)
-        && reader.expects_names != Some(true);
-    Ok(BlockFile {
-        is_named: key.is_some() && !counts,
-        named,
-        headings,
-        ..BlockFile::new(block, notes)
-    })
+    let counts = key < Some(index) && named.len() == height && rows.is_running(0);
+    let is_named = key.is_some() && (!counts || reader.expects_names == Some(true));
+    Ok(BlockFile { is_named, named, headings: headings.collect(), ..BlockFile::new(block, notes) })
+}
+
+/// Where each row could as well be one number with a decimal comma, a header of one field says that it is.
+fn settle_commas(reader: &BlockReader, table: &mut Table, notes: &mut Notes) -> Result<()> {
+    let is_decimal = |row: &Record| is_number(&row.line.text.replacen(',', ".", 1));
+    let is_open =
+        table.records.separator == Separator::Byte(b',') && table.sample.iter().all(is_decimal);
+    match table.header.as_ref().filter(|_| is_open) {
+        None if is_open => {
+            notes.warn("two columns are read; if the commas mark decimals, use points")
+        }
+        Some(top) if top.width() == 1 => {
+            if reader.expects_names != Some(false) && distinct_nodes(reader, table, 0).is_some() {
+                let cause = "each row may be a number with a decimal comma, or a node and a value";
+                return Err(top.line.fault(cause, "use points, or the heading `node,value`"));
+            }
+            notes.push("the commas are taken to mark decimals, since the header has one field");
+            (table.records.separator, table.records.decimal_commas) = (Separator::Byte(b';'), true);
+            table.sample = table.records.sample();
+        }
+        _ => {}
+    }
+    Ok(())
 }
 
 /// The number of rows, if each names another node in this column.
@@ -110,49 +99,34 @@ fn key(
     let Some(nodes) = reader.nodes.filter(|_| width > 1) else { return Ok(None) };
     let key = table.node_column(&[(width == index + 1).then_some(index)], notes);
     let heading = table.header.as_ref().map(|top| &**top.field(key));
-    let is_text = rows.given(key).any(|cell| !cell.is_number())
-        && rows.iter().any(|row| {
-            nodes.find(row.field(key)).is_some() || !rows.given(key).any(Cell::is_number)
-        });
-    if key >= index
-        && (is_text || heading.is_some_and(|own| is_index(own) || is_heading(own, NODES)))
-    {
+    // One damaged number does not make names of a column.
+    let words = Vec::from_iter(rows.given(key).filter(|cell| !cell.is_number()));
+    let is_text = 2 * words.len() > rows.len() || words.iter().any(|own| nodes.find(own).is_some());
+    let is_headed = heading.is_some_and(|own| is_index(own) || is_heading(own, NODES));
+    if key >= index && (is_text || is_headed) {
         return Ok(Some(key));
     }
     // Numbers name the nodes only if each is another node, and then values could by chance.
-    let column = format!("column {}", key + 1);
-    match (
-        distinct_nodes(reader, table, key)
-            .filter(|_| key >= index)
-            .map(|count| count == nodes.len()),
-        reader.expects_names,
-    ) {
+    let count = distinct_nodes(reader, table, key).filter(|_| key >= index);
+    let doubt = |role| format!("column {} holds distinct nodes, and is taken as {role}", key + 1);
+    match (count.map(|count| count == nodes.len()), reader.expects_names) {
         (Some(_), Some(true)) => return Ok(Some(key)),
         (Some(false), _) if index > 0 => {
-            notes.doubt(
-                format!("{column} is taken as the nodes"),
-                "if the row labels are, head them `node`",
-            );
+            notes.doubt(doubt("their names"), "if the row labels are, head them `node`");
             return Ok(Some(key));
         }
         (Some(false), None) if heading.is_some() || rows.len() > 1 => return Ok(Some(key)),
-        (Some(true), None) if index > 0 => notes
-            .doubt(format!("{column} is taken as values"), "if it holds the nodes, head it `node`"),
+        (Some(true), None) if index > 0 => {
+            notes.doubt(doubt("values"), "for names, head it `node`")
+        }
         (Some(true), None) if heading.is_some() => {
-            notes.doubt(
-                format!("{column} holds each node once, so it is taken as their names"),
-                "if it is a right-hand side, move it to the end",
-            );
+            notes.doubt(doubt("their names"), "if it is a right-hand side, move it to the end");
             return Ok(Some(key));
         }
         (Some(true), None) => {
-            let cause = format!(
-                "{column} holds each node once, so it may be their names or a right-hand side"
-            );
-            return Err(source.fault(
-                cause,
-                "for names pass {names=}; for values, save the columns as .mtx or .npy",
-            ));
+            let cause = "column 1 holds each node once, so it may be their names or values";
+            let advice = "for names pass {names=}; for values, save the columns as .mtx or .npy";
+            return Err(source.fault(cause, advice));
         }
         _ => {}
     }
@@ -172,18 +146,14 @@ fn key(
 /// The `kept` columns, row by row.
 fn values(table: &Table, kept: &[usize]) -> Result<Vec<f64>> {
     let typed = |batch: &[arrow_array::ArrayRef]| {
-        let columns =
-            kept.iter().map(|&k| arrow::reals(batch.get(k)?)).collect::<Option<Vec<_>>>()?;
-        let values = Vec::from_iter(
-            (0..batch[0].len()).flat_map(|row| columns.iter().map(move |own| own[row])),
-        );
+        let columns: Vec<_> =
+            kept.iter().map(|&k| arrow::reals(batch.get(k)?)).collect::<Option<_>>()?;
+        let row = |row: usize| columns.iter().map(move |own| own[row]);
+        let values = Vec::from_iter((0..batch[0].len()).flat_map(row));
         values.iter().all(|value| value.is_finite()).then_some(values)
     };
-    if let Some(parts) = table
-        .records
-        .batches()
-        .and_then(|all| all.into_iter().map(typed).collect::<Option<Vec<_>>>())
-    {
+    let parts = table.records.batches().map(|all| all.into_iter().map(typed));
+    if let Some(parts) = parts.and_then(Option::<Vec<_>>::from_iter) {
         return Ok(parts.concat());
     }
     let (mut values, width) = (Vec::new(), table.width());

@@ -75,8 +75,7 @@ pub(super) fn read(
             counted(found, "follows", "follow")
         ));
     }
-    let is_stated =
-        reader.header.is_some() || records.frame.is_some_and(|(frame, _)| frame.headings.is_some());
+    let is_stated = reader.header.is_some() || records.has_headings().is_some();
     if header.is_none() && !is_stated && konect.is_none() && may_be_header(&table.sample, &listing)
     {
         // Programs that write a delimited table mostly give it a header.

@@ -28,7 +28,8 @@ fn sif_records(source: &Source) -> Records<'_> {
 /// Whether each line is a node, a kind of interaction and its targets. The kinds are known ones, or
 /// else repeated words before targets that cannot be weights.
 pub(super) fn is_sif(source: &Source) -> bool {
-    let sample = source.records(&mut Notes::new(None)).sample();
+    let records = source.records(&mut Notes::new(None));
+    let sample = records.sample();
     let edges = Vec::from_iter(sample.iter().filter(|record| record.fields.len() > 1));
     let kinds: HashSet<_> = edges.iter().map(|record| &**record.field(1)).collect();
     let is_kind = |name: &str| kinds.contains(name);
@@ -40,10 +41,7 @@ pub(super) fn is_sif(source: &Source) -> bool {
     };
     let named = |record: &&Record| record.real(2).is_err() && !record.field(2).starts_with('{');
     !edges.is_empty()
-        && source
-            .records(&mut Notes::new(None))
-            .frame
-            .is_none_or(|(frame, _)| frame.headings.is_none())
+        && records.has_headings().is_none()
         && edges.iter().all(fits)
         && !edges[0].line.is_from_csv()
         && (kinds.iter().all(|kind| is_heading(kind, INTERACTIONS))

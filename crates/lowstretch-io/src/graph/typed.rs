@@ -10,45 +10,48 @@ use crate::assemble::{Chunks, Entry, Value};
 use crate::names::{NameCollector, renumber};
 use crate::table::arrow;
 
+/// The batches whose names are looked up at once, on all cores. One core then numbers those that were new.
+const WAVE: usize = 8;
+const NEW: u32 = u32::MAX;
+
 impl Columns {
     pub(super) fn gather<V: Value>(&self, batches: &[&[ArrayRef]]) -> Option<(Names, Chunks<V>)> {
-        let entries = |batch: &[ArrayRef], ends: &mut dyn Iterator<Item = (u32, u32)>| {
-            let weights = self.weight.map_or(Some(Vec::new()), |k| arrow::reals(batch.get(k)?))?;
-            weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight)).then_some(())?;
-            let value = |k: usize| V::read(|| weights.get(k).copied()).unwrap_or_default();
-            Some(Vec::from_iter(ends.enumerate().map(|(k, (row, column))| Entry {
-                row,
-                column,
-                value: value(k),
-            })))
-        };
-        let numbered = |batch: &&[ArrayRef]| {
-            let is_small = |ids: &Vec<f64>| {
-                ids.iter().fold(true, |all, &id| all & (f64::from(id as u32) == id))
-            };
-            let [u, v] = self.ends.map(|k| arrow::reals(batch.get(k)?).filter(is_small));
-            entries(batch, &mut u?.into_iter().zip(v?).map(|(u, v)| (u as u32, v as u32)))
-        };
+        let numbered = |batch: &&[ArrayRef]| self.entries(batch, arrow::small_integers);
         if let Some(mut chunks) = batches.par_iter().map(numbered).collect::<Option<_>>() {
             return Some((Names::of_integers(&mut chunks), chunks));
         }
-        // One core numbers the names of a batch while another takes out those of the next.
-        let names_in = |k: usize| {
-            let [u, v] = self.ends.map(|end| arrow::names(batches.get(k)?.get(end)?));
-            u.zip(v)
-        };
-        let (mut collector, mut chunks, mut ready) =
-            (NameCollector::default(), Vec::new(), names_in(0));
-        for (k, batch) in batches.iter().enumerate() {
-            let (u, v) = ready?;
-            let mut ends =
-                u.iter().zip(&v).map(|(u, v)| (collector.number(u), collector.number(v)));
-            let chunk;
-            (chunk, ready) = rayon::join(|| entries(batch, &mut ends), || names_in(k + 1));
-            chunks.push(chunk?);
+        let (mut collector, mut chunks) = (NameCollector::default(), Chunks::new());
+        for wave in batches.chunks(WAVE) {
+            let find = |array: &ArrayRef| {
+                let names = arrow::names(array)?;
+                Some(names.iter().map(|name| collector.find(name).unwrap_or(NEW)).collect())
+            };
+            let found = wave.par_iter().map(|batch| self.entries(batch, find));
+            for (mut chunk, batch) in found.collect::<Option<Vec<_>>>()?.into_iter().zip(wave) {
+                for (row, entry) in chunk.iter_mut().enumerate() {
+                    let ends = [&mut entry.row, &mut entry.column].into_iter().zip(self.ends);
+                    for (end, k) in ends.filter(|end| *end.0 == NEW) {
+                        *end = collector.number(&arrow::cell(&batch[k], row));
+                    }
+                }
+                chunks.push(chunk);
+            }
         }
         let (names, numbers) = collector.finish();
         renumber(&mut chunks, |provisional| numbers[provisional as usize]);
         Some((names, chunks))
+    }
+
+    fn entries<V: Value>(
+        &self,
+        batch: &[ArrayRef],
+        ids: impl Fn(&ArrayRef) -> Option<Vec<u32>>,
+    ) -> Option<Vec<Entry<V>>> {
+        let weights = self.weight.map_or(Some(Vec::new()), |k| arrow::reals(batch.get(k)?))?;
+        weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight)).then_some(())?;
+        let [u, v] = self.ends.map(|k| ids(batch.get(k)?));
+        let value = |k: usize| V::read(|| weights.get(k).copied()).unwrap_or_default();
+        let entry = |(k, (row, column))| Entry { row, column, value: value(k) };
+        Some(u?.into_iter().zip(v?).enumerate().map(entry).collect())
     }
 }

@@ -318,7 +318,12 @@ pub(crate) struct NameCollector(Set);
 
 impl NameCollector {
     pub(crate) fn number(&mut self, name: &str) -> u32 {
-        self.0.get_index_of(name).unwrap_or_else(|| self.0.insert_full(name.into()).0) as u32
+        self.find(name).unwrap_or_else(|| self.0.insert_full(name.into()).0 as u32)
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, name: &str) -> Option<u32> {
+        self.0.get_index_of(name).map(|index| index as u32)
     }
 
     /// The names by their provisional numbers.

@@ -1,9 +1,10 @@
 //! Parquet, and Arrow's files and streams, through the Arrow project's crates.
 
 use std::io::Cursor;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchReader};
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchReader, UInt32Array};
 use arrow_ipc::reader::{FileReader, StreamReader};
 use arrow_schema::ArrowError;
 use bytes::Bytes;
@@ -16,6 +17,7 @@ use rayon::prelude::*;
 
 use super::fetch::Fetch;
 use crate::table::Frame;
+use crate::table::arrow::small_integers;
 use crate::{Error, Result};
 
 pub(super) const PARQUET: &[u8] = b"PAR1\x15";
@@ -48,7 +50,7 @@ pub(super) fn parquet(fetch: &Fetch, bytes: Vec<u8>) -> Result<Frame> {
     fetch.check_memory(4 * declared as usize)?;
     // A file may declare less than it holds.
     let rows = AtomicU64::new(0);
-    let group = |index: usize| -> Result<Vec<RecordBatch>> {
+    let group = |index: usize| -> Result<Vec<Vec<ArrayRef>>> {
         let builder =
             ParquetRecordBatchReaderBuilder::new_with_metadata(bytes.clone(), file.clone());
         let mut reader = fetch.guarded("Parquet", || {
@@ -57,7 +59,7 @@ pub(super) fn parquet(fetch: &Fetch, bytes: Vec<u8>) -> Result<Frame> {
         let mut batches = Vec::new();
         while let Some(batch) = fetch.guarded("Parquet", || reader.next().transpose())? {
             fetch.check_expanded(rows.fetch_add(cost(&batch), Relaxed))?;
-            batches.push(batch);
+            batches.push(batch.columns().iter().map(narrowed).collect());
         }
         Ok(batches)
     };
@@ -65,14 +67,13 @@ pub(super) fn parquet(fetch: &Fetch, bytes: Vec<u8>) -> Result<Frame> {
     let pairs = file.metadata().file_metadata().key_value_metadata().into_iter().flatten();
     let metadata: std::collections::HashMap<_, _> =
         pairs.filter_map(|pair| Some((pair.key.clone(), pair.value.clone()?))).collect();
-    Ok(Frame::of_arrow(
-        &file.schema().as_ref().clone().with_metadata(metadata),
-        columns(batches.concat()),
-    ))
+    Ok(Frame::of_arrow(&file.schema().as_ref().clone().with_metadata(metadata), batches.concat()))
 }
 
-fn columns(batches: Vec<RecordBatch>) -> Vec<Vec<ArrayRef>> {
-    batches.iter().map(|batch| batch.columns().to_vec()).collect()
+/// Ids are mostly stored in 64 bits and fit 32, and fresh memory takes as long to touch as they do to decode.
+fn narrowed(array: &ArrayRef) -> ArrayRef {
+    let ids = array.data_type().is_integer().then(|| small_integers(array)).flatten();
+    ids.map_or(array.clone(), |ids| Arc::new(UInt32Array::from(ids)))
 }
 
 fn cost(batch: &RecordBatch) -> u64 {
@@ -92,7 +93,7 @@ pub(super) fn arrow(fetch: &Fetch, bytes: &[u8]) -> Result<Frame> {
         Ok((reader.schema(), reader.collect::<std::result::Result<Vec<_>, _>>()?))
     })?;
     fetch.check_expanded(batches.iter().map(cost).fold(0, u64::saturating_add))?;
-    Ok(Frame::of_arrow(&schema, columns(batches)))
+    Ok(Frame::of_arrow(&schema, batches.iter().map(|batch| batch.columns().to_vec()).collect()))
 }
 
 /// What the messages take once they are decompressed. The reader allocates that much without asking.

@@ -61,9 +61,16 @@ pub(super) fn text(
             let bytes = bytes.map_or_else(|error| error.into_bytes(), String::into_bytes);
             let stated = wide.or(code_page.or_else(|| declared(&bytes)).map(|page| page.0));
             let (text, used, is_lossy) = stated.unwrap_or_else(|| guess(&bytes)).decode(&bytes);
-            if is_lossy && (used != UTF_8 || guess(&bytes) != UTF_8) {
+            // A file that was joined from UTF-8 and another encoding has no one reading.
+            let is_mixed = used == WINDOWS_1252
+                && stated.is_none()
+                && data(&bytes).any(|line| str::from_utf8(line).is_ok());
+            if is_mixed
+                || is_lossy
+                    && (used != UTF_8 || data(&bytes).any(|line| str::from_utf8(line).is_err()))
+            {
                 return Err(fault(
-                    format!("this is not valid {} text", used.name()),
+                    format!("this is not all {} text", used.name()),
                     "save it as UTF-8, or see {encoding}",
                 ));
             }
@@ -100,12 +107,15 @@ fn declared(bytes: &[u8]) -> Option<CodePage> {
         .filter(|page| page.0 != UTF_8)
 }
 
-/// Comments are left out, since they are often older than the data.
+/// The lines that tell of the encoding. Comments do not, since they are often older than the data.
+fn data(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
+    lines.filter(|line| !line.is_ascii() && !b"#%".contains(&line[0]))
+}
+
+/// A Western domain makes Windows-1252 win where a few names leave it open.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-    lines
-        .filter(|line| !line.is_ascii() && !b"#%".contains(&line[0]))
-        .for_each(|line| _ = detector.feed(line, false));
+    data(bytes).for_each(|line| _ = detector.feed(line, false));
     detector.guess(Some(b"fr"), Utf8Detection::Allow)
 }

@@ -1,11 +1,12 @@
 //! NumPy's arrays, through npyz.
 
+use std::convert::identity;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, ArrowPrimitiveType, PrimitiveArray, types};
 use lowstretch::counted;
 use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order};
-use num_traits::AsPrimitive;
+use num_traits::{Bounded, NumCast};
 use rayon::prelude::*;
 
 use super::fetch::Fetch;
@@ -15,6 +16,9 @@ use crate::{Error, Result};
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
 const AGAIN: &str = "write it with numpy.save from an array of numbers with one or two dimensions";
+
+pub(crate) trait Element: NumCast + Bounded + Copy + Default + Send + Sync {}
+impl<T: NumCast + Bounded + Copy + Default + Send + Sync> Element for T {}
 
 pub(crate) struct Array<'a> {
     file: &'a str,
@@ -52,7 +56,7 @@ impl<'a> Array<'a> {
         };
         let (columns, width) =
             (header.shape().get(1).copied().unwrap_or(1), dtype.num_bytes().unwrap_or(0));
-        if width > 0 && u128::from(rows) * u128::from(columns) != (data.len() / width) as u128 {
+        if width > 0 && rows as u128 * columns as u128 != (data.len() / width) as u128 {
             let found = counted(data.len() / width, "follows", "follow");
             return Err(fault(&format!(
                 "the header promises {rows} x {columns} values, but {found}"
@@ -63,25 +67,20 @@ impl<'a> Array<'a> {
         Ok(Self { file, data, shape, is_vector, by_columns, dtype: dtype.to_string(), header })
     }
 
-    /// All values, row by row.
-    pub(crate) fn values<T: Copy + Default + Send + Sync + 'static>(&self) -> Result<Vec<T>>
-    where
-        f64: AsPrimitive<T>,
-        i64: AsPrimitive<T>,
-        u64: AsPrimitive<T>,
-    {
+    /// All values, row by row. One that does not fit `T` becomes its largest.
+    pub(crate) fn values<T: Element>(&self) -> Result<Vec<T>> {
         match &self.dtype[1..] {
-            "f8" => self.decode(f64::as_),
-            "f4" => self.decode(|x: f32| f64::from(x).as_()),
-            "i8" => self.decode(i64::as_),
-            "i4" => self.decode(|x: i32| i64::from(x).as_()),
-            "i2" => self.decode(|x: i16| i64::from(x).as_()),
-            "i1" => self.decode(|x: i8| i64::from(x).as_()),
-            "u8" => self.decode(u64::as_),
-            "u4" => self.decode(|x: u32| u64::from(x).as_()),
-            "u2" => self.decode(|x: u16| u64::from(x).as_()),
-            "u1" => self.decode(|x: u8| u64::from(x).as_()),
-            "b1" => self.decode(|x: bool| u64::from(x).as_()),
+            "f8" => self.decode::<f64, _, T>(identity),
+            "f4" => self.decode::<f32, _, T>(identity),
+            "i8" => self.decode::<i64, _, T>(identity),
+            "i4" => self.decode::<i32, _, T>(identity),
+            "i2" => self.decode::<i16, _, T>(identity),
+            "i1" => self.decode::<i8, _, T>(identity),
+            "u8" => self.decode::<u64, _, T>(identity),
+            "u4" => self.decode::<u32, _, T>(identity),
+            "u2" => self.decode::<u16, _, T>(identity),
+            "u1" => self.decode::<u8, _, T>(identity),
+            "b1" => self.decode::<bool, u8, T>(Into::into),
             _ => {
                 Err(Error::new(self.file, format!("the element type `{}` is not read", self.dtype))
                     .advise(AGAIN))
@@ -89,10 +88,11 @@ impl<'a> Array<'a> {
         }
     }
 
-    fn decode<S: Deserialize, T: Copy + Default + Send + Sync>(
+    fn decode<S: Deserialize, N: NumCast, T: Element>(
         &self,
-        convert: impl Fn(S) -> T + Sync,
+        number: impl Fn(S) -> N + Sync,
     ) -> Result<Vec<T>> {
+        let convert = |value| num_traits::cast(number(value)).unwrap_or(Bounded::max_value());
         const PIECE: usize = 1 << 16;
         let ([rows, columns], mut stored) =
             (self.shape, vec![T::default(); self.shape[0] * self.shape[1]]);

@@ -45,7 +45,13 @@ impl Sparse {
         };
         let (values, indices) = rayon::join(
             || Array::new(fetch.name, &mut bytes("data")?)?.values::<f64>(),
-            || Ok::<_, Error>((sizes("shape")?, sizes(major)?, sizes(minor)?)),
+            || {
+                Ok::<_, Error>((
+                    sizes("shape")?,
+                    sizes(major)?,
+                    Array::new(fetch.name, &mut bytes(minor)?)?.values::<u32>()?,
+                ))
+            },
         );
         let (values, (shape, major, minor)) = (values?, indices?);
         let malformed = || fetch.damaged("SciPy", "its arrays do not fit together");
@@ -61,11 +67,10 @@ impl Sparse {
         };
         if !fits
             || minor.len() != values.len()
-            || minor.par_iter().with_min_len(1 << 14).max().is_some_and(|&k| k >= across)
+            || minor.par_iter().with_min_len(1 << 14).max().is_some_and(|&k| k as usize >= across)
         {
             return Err(malformed());
         }
-        let minor = minor.par_iter().with_min_len(1 << 14).map(|&index| index as u32).collect();
         Ok(Self { shape, format, major, minor, values })
     }
 

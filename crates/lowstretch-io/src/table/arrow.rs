@@ -1,29 +1,23 @@
 //! The values in Arrow's arrays.
 
-use std::fmt::Write;
-
 use arrow_array::cast::AsArray;
 use arrow_array::types::{
     Date32Type, Decimal32Type, Decimal64Type, Decimal128Type, Float16Type, Float32Type, Float64Type,
 };
 use arrow_array::{
-    Array, downcast_dictionary_array, downcast_integer_array, downcast_run_array,
+    Array, ArrayRef, downcast_dictionary_array, downcast_integer_array, downcast_run_array,
     downcast_temporal_array,
 };
 use arrow_schema::DataType::{self, *};
+use num_traits::AsPrimitive;
 
 use super::Cell;
 
-pub(super) fn cell(array: &dyn Array, row: usize) -> Cell<'_> {
+pub(crate) fn cell(array: &dyn Array, row: usize) -> Cell<'_> {
     // Ids and hashes may be stored as bytes.
     let bytes = |bytes| match str::from_utf8(bytes) {
         Ok(text) if !text.contains(char::is_control) => text.into(),
-        _ => bytes
-            .iter()
-            .fold(String::new(), |mut hex, byte| {
-                write!(hex, "{byte:02x}").map_or(String::new(), |()| hex)
-            })
-            .into(),
+        _ => Vec::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))).concat().into(),
     };
     let decimal = |digits: i128, scale: i8| match scale {
         0 => Cell::integer(digits),
@@ -80,6 +74,19 @@ pub(crate) fn reals(array: &dyn Array) -> Option<Vec<f64>> {
         Float64 => Some(array.as_primitive::<Float64Type>().values().to_vec()),
         _ => (0..array.len()).map(|row| if let Cell::Number(value, _) = cell(array, row) { Some(value) } else { None }).collect()
     )
+}
+
+/// All values, if they are whole numbers from 0 to below 2^32.
+pub(crate) fn small_integers(array: &ArrayRef) -> Option<Vec<u32>> {
+    fn narrowed<T: AsPrimitive<u32> + PartialOrd + Default>(values: &[T]) -> Option<Vec<u32>>
+    where
+        u32: AsPrimitive<T>,
+    {
+        let fits = |all: bool, &id: &T| all & (id >= T::default()) & (id.as_().as_() == id);
+        values.iter().fold(true, fits).then(|| values.iter().map(|id| id.as_()).collect())
+    }
+    (array.null_count() == 0).then_some(())?;
+    downcast_integer_array!(array => narrowed(array.values()), _ => narrowed(&reals(array)?))
 }
 
 /// All values, if each can be a name.

@@ -19,9 +19,12 @@ pub(crate) struct Frame {
     pub(crate) headings: Option<Vec<String>>,
     /// Each with its line.
     pub(crate) rows: Vec<(usize, Vec<Cell<'static>>)>,
-    /// The columns of a few rows at a time, with the number of the first of those. They never change.
-    batches: Arc<AssertUnwindSafe<Vec<(usize, Vec<ArrayRef>)>>>,
+    /// They never change, so no panic can leave them broken.
+    batches: Arc<AssertUnwindSafe<Vec<Batch>>>,
 }
+
+/// The number of a row, and the columns of a few rows from there on.
+type Batch = (usize, Vec<ArrayRef>);
 
 impl Frame {
     pub(crate) fn of_rows(

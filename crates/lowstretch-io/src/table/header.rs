@@ -2,7 +2,7 @@
 
 use super::{Cell, Record, Records, Sample};
 use crate::Names;
-use crate::text::is_heading;
+use crate::text::{Separator, is_heading, is_missing};
 
 pub(crate) const NODES: &[&str] =
     &["node", "nodes", "nodeid", "id", "vertex", "name", "seed", "person", "user", "member"];
@@ -93,134 +93,190 @@ impl Purpose<'_> {
         self.asked.iter().all(|name| top.column_named(name, "").is_ok())
     }
 
-    /// The rows of any title, and if a header follows them, whether that is beyond doubt.
-    pub(super) fn find_header(&self, records: &Records) -> (usize, Option<bool>) {
+    /// The rows of any title, and what follows them.
+    pub(super) fn find_header(&self, records: &Records) -> (usize, Verdict) {
+        if let Some(is_stated) = records.has_headings() {
+            return (0, Verdict::sure(self.header.unwrap_or(is_stated)));
+        }
         let sample = records.sample();
+        let split = |k: usize| {
+            (&sample[..k], Top { purpose: self, row: &sample[k], rest: &sample[k + 1..] })
+        };
         let is_title = |row: &Record| !row.field(0).is_number() && !self.is_node(row.field(0));
-        let tops = || sample.iter().enumerate().take(TITLE_ROWS + 1);
         // A title as wide as the header could be a row instead, so only two are let pass.
-        let is_proven = |&(k, top): &(usize, &Record)| {
+        let is_proven = |&k: &usize| {
+            let (above, Top { row: top, rest, .. }) = split(k);
             let passes = |(place, row): (usize, &Record)| match row.width() == top.width() {
                 true => place < 2 && !row.field(0).is_number() && !self.has_values,
                 false => !row.field(0).is_number() || !row.field(1).is_number(),
             };
-            ((self.proves)(top, &sample[k + 1..]) || (self.asks_by_heading() && self.offers(top)))
-                && sample[..k].iter().enumerate().all(passes)
+            let is_asked = self.asks_by_heading() && self.offers(top);
+            (is_asked || (self.proves)(top, rest)) && above.iter().enumerate().all(passes)
         };
-        let judged = |(k, top): (usize, &Record)| {
-            let is_apart = |row: &Record| {
-                row.width() != top.width()
-                    || (top.width() == self.columns && self.columns == 1 && k < 3)
-            };
-            sample[..k].iter().all(|row| is_title(row) && is_apart(row)).then_some(())?;
-            Some((k, Some(self.judge(top, &sample[k + 1..], records)?)))
+        let judged = |k: usize| {
+            let (above, top) = split(k);
+            let is_lone = self.columns == 1 && self.asked.is_empty() && k < 3;
+            let is_apart =
+                |row: &Record| is_title(row) && (is_lone || row.width() != top.row.width());
+            above
+                .iter()
+                .all(is_apart)
+                .then(|| (k, top.verdict(records)))
+                .filter(|own| own.1 != Verdict::Data)
         };
         // Without a header, only lone words above a delimited row of words are a title.
         let lone = sample.iter().take_while(|row| row.width() == 1 && is_title(row)).count();
-        let is_delimited = records.separator != crate::text::Separator::Blanks;
-        let lone =
-            if is_delimited && sample.get(lone).is_some_and(Record::is_wordy) { lone } else { 0 };
-        let stated =
-            records.frame.and_then(|(frame, _)| frame.headings.as_ref()).map(|all| !all.is_empty());
-        match (self.header, stated, tops().find(is_proven)) {
-            (said, Some(stated), _) => (0, said.unwrap_or(stated).then_some(true)),
-            (Some(false), ..) => (lone, None),
-            (_, _, Some((k, _))) => (k, Some(true)),
-            (Some(true), ..) => (lone, Some(true)),
-            _ => tops().skip(lone).find_map(judged).unwrap_or((lone, None)),
+        let is_next = records.separator != Separator::Blanks
+            && sample.get(lone).is_some_and(Record::is_wordy);
+        let (lone, end) = (lone * usize::from(is_next), sample.len().min(TITLE_ROWS + 1));
+        match (self.header, (0..end).find(is_proven)) {
+            (None | Some(true), Some(k)) => (k, Verdict::Header),
+            (Some(said), _) => (lone, Verdict::sure(said)),
+            _ => (lone..end).find_map(judged).unwrap_or((lone, Verdict::Data)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    Data,
+    /// A header, with a warning.
+    Likely,
+    Header,
+}
+
+impl Verdict {
+    fn sure(is_header: bool) -> Self {
+        if is_header { Self::Header } else { Self::Data }
+    }
+}
+
+/// A row that may be a header, and those below it.
+struct Top<'a> {
+    purpose: &'a Purpose<'a>,
+    row: &'a Record<'a>,
+    rest: &'a [Record<'a>],
+}
+
+impl Top<'_> {
+    fn verdict(&self, records: &Records) -> Verdict {
+        let Self { purpose, row, rest } = *self;
+        let (width, corner) = (row.width(), row.field(0));
+        let is_title =
+            rest.first().is_some_and(|next| next.width() > width && next.field(0).is_empty());
+        // Where a row needs a node or a number, the last line without either is the header.
+        let is_other =
+            |cell: &Cell| !cell.is_number() && !is_missing(cell) && !purpose.is_node(cell);
+        let is_second_title =
+            purpose.columns == 1 && rest.len() > 1 && rest[0].fields.iter().all(is_other);
+        let is_foreign = |k: usize| !purpose.is_node(corner) && !self.recurs(k);
+        if is_title
+            || is_second_title && width > 1 && rest[0].width() == width
+            || row.line.text.ends_with('}')
+        {
+            Verdict::Data
+        } else if width > 1 && corner.is_empty() {
+            let is_pandas = ["", "0"].contains(&&**row.field(1)) || rest.is_numeric(0);
+            Verdict::sure(!purpose.has_pairs || width > 2 && (row.is_wordy() || is_pandas))
+        } else if (purpose.suggests)(row).is_some_and(is_foreign) && !corner.is_number() {
+            Verdict::Header
+        } else if rest.is_empty() || is_second_title {
+            Verdict::Data
+        } else if row.is_wordy() {
+            self.by_words(records)
+        } else if row.is_numbered() && corner.is_number() && width > 1 {
+            let has_words = (0..2)
+                .any(|k| rest.given(k).next().is_some() && !rest.given(k).any(Cell::is_number));
+            if has_words && !(purpose.has_pairs && self.recurs(0)) {
+                Verdict::Likely
+            } else {
+                Verdict::Data
+            }
+        } else {
+            Verdict::sure(row.is_numbered() && is_foreign(0) && is_index(corner))
         }
     }
 
-    /// `None` if `top` is a row like the `rest`, and otherwise whether it is a header beyond doubt.
-    fn judge(&self, top: &Record, rest: &[Record], records: &Records) -> Option<bool> {
-        let (width, corner) = (top.width(), top.field(0));
-        let is_numeric = |k: usize| {
-            let numbers = rest.given(k).filter(|cell| cell.is_number()).count();
-            // Where numbers are due, a damaged one must not hide the header.
-            let mostly =
-                rest.given(k).next().is_some_and(Cell::is_number) && 2 * numbers >= rest.len();
-            (rest.is_numeric(k) || (mostly && (self.has_values || k > 1)))
-                && top.real(k).is_err()
-                && (k == 0 || !top.field(k).is_gap())
-                && !crate::text::is_missing(top.field(k))
-        };
-        let recurs = |k: usize| {
-            rest.iter().any(|row| row.fields.iter().any(|cell| **cell == **top.field(k)))
-        };
-        let holds_nodes = |k: usize| 2 * self.known(rest, k) > rest.len();
-        let is_title =
-            rest.first().is_some_and(|next| next.width() > width && next.field(0).is_empty());
-        if is_title || top.line.text.ends_with('}') {
-            return None;
-        } else if width > 1 && corner.is_empty() {
-            return (!self.has_pairs || (width > 2 && (top.is_wordy() || rest.is_numeric(0))))
-                .then_some(true);
-        } else if top.is_numbered() && !self.is_node(corner) && !recurs(0) && !rest.is_empty() {
-            let is_labelled = is_index(corner) || is_heading(corner, NODES);
-            let is_above_words =
-                width > 1 && &**corner == "0" && !rest.given(0).any(Cell::is_number);
-            return (is_labelled || is_above_words).then_some(is_labelled);
-        } else if (self.suggests)(top).is_some_and(|k| !recurs(k))
-            && !self.is_node(corner)
-            && !corner.is_number()
+    /// Words are a header above numbers, and likely one above nodes or ids of a pattern.
+    fn by_words(&self, records: &Records) -> Verdict {
+        let Self { purpose, row, rest } = *self;
+        let (width, is_node) = (row.width(), purpose.is_node(row.field(0)));
+        let key = (0..width.min(64)).find(|&k| 2 * purpose.known(rest, k) > rest.len());
+        let has_numbers = (0..width).any(|k| Some(k) != key && self.is_above_numbers(k));
+        let is_new = !(0..width.min(64)).any(|k| self.recurs(k));
+        let fits = rest.iter().any(|below| below.width() == width);
+        let is_short =
+            width > 1 && rest.is_running(0) && rest.iter().all(|below| below.width() == width + 1);
+        if purpose.has_values {
+            // The first row of values may be damaged or incomplete.
+            let is_digit = |cell: &Cell| cell.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+            let is_row = row.fields.iter().any(is_digit)
+                || is_node && key.is_some() && rest[0].width() > width;
+            return match (has_numbers || key.is_some() || is_short) && !is_row {
+                true if is_node && width > 1 && key.is_some() => Verdict::Likely,
+                is_header => Verdict::sure(is_header),
+            };
+        }
+        let is_wide = has_numbers && (width > 2 || key.is_some()) && (is_new || purpose.has_pairs);
+        let is_extra = |nodes: &Names| width == 1 && records.clone().count() == nodes.len() + 1;
+        let is_special =
+            || is_short || fits && (self.is_pair() || purpose.nodes.is_some_and(is_extra));
+        if is_node
+            || (0..width.min(2)).all(|k| self.is_above_numbers(k))
+            || fits && is_wide
+            || is_new && is_special()
         {
-            return Some(true);
-        } else if !top.is_wordy() || rest.is_empty() {
-            return None;
+            return Verdict::sure(!is_node);
         }
-        let is_new = !(0..width.min(64)).any(recurs);
-        if is_new
-            && width > 1
-            && rest.is_running(0)
-            && rest.iter().all(|row| row.width() == width + 1)
-        {
-            return Some(true);
-        }
-        let key = (0..width.min(64)).find(|&k| holds_nodes(k));
-        let has_numbers = (0..width).any(|k| Some(k) != key && is_numeric(k));
-        let fits = rest
-            .iter()
-            .any(|row| row.width() == width || (row.width() == width + 1 && self.has_values));
-        if self.has_values {
-            let is_damaged = top
-                .fields
-                .iter()
-                .skip(usize::from(key.is_some() && width > 1))
-                .any(|cell| cell.starts_with(|c: char| c.is_ascii_digit() || c == '-'));
-            let is_named = width > 1 && key.is_some() && self.is_node(corner);
-            let is_short = self.is_node(corner) && rest[0].width() > width;
-            let fits = has_numbers || is_numeric(0) || (fits && key.is_some());
-            return (fits && !is_damaged && !is_short).then_some(!is_named);
-        } else if self.is_node(corner) {
-            return None;
-        }
-        let is_wide =
-            has_numbers && fits && (width > 2 || key.is_some()) && (is_new || self.has_pairs);
-        let is_extra =
-            || width == 1 && self.nodes.is_some_and(|all| records.clone().count() == all.len() + 1);
-        if (0..width.min(2)).all(is_numeric)
-            || is_wide
-            || (is_new && fits && (is_pair(top, rest) || is_extra()))
-        {
-            return Some(true);
-        }
-        // Ids such as `u17` or `a@b.org` have a kind of character that a heading lacks.
-        let kinds: [fn(char) -> bool; 2] = [char::is_numeric, |c| !c.is_alphanumeric() && c != '_'];
-        let has_pattern = |k: usize| {
-            kinds.iter().any(|kind| {
-                !top.field(k).contains(kind) && rest.iter().all(|row| row.field(k).contains(kind))
-            })
+        // A misspelt seed is close to a node, or else each seed has a community of its own.
+        let is_seed = |nodes: &Names| {
+            nodes.closest(row.field(0)).is_some()
+                || width == 2 && rest.distinct(1).len() == rest.len()
         };
-        let differs = match self.nodes {
-            // A misspelt seed is close to a node, or shares its community, or each seed has one of its own.
+        let differs = match purpose.nodes {
             Some(nodes) => {
-                let groups = || rest.distinct(1).len() < rest.len();
-                let is_seed = || nodes.closest(corner).is_some() || (width == 2 && !groups());
-                key.is_some() && (self.columns == 1 || self.has_pairs || !is_seed())
+                key.is_some() && (purpose.columns == 1 || purpose.has_pairs || !is_seed(nodes))
             }
-            None => width > 1 && rest.len() > 1 && (has_numbers || (0..2).all(has_pattern)),
+            None => {
+                width > 1
+                    && rest.len() > 1
+                    && (has_numbers || (0..2).all(|k| self.is_above_pattern(k)))
+            }
         };
-        (is_new && fits && differs).then_some(false)
+        if is_new && fits && differs { Verdict::Likely } else { Verdict::Data }
+    }
+
+    fn recurs(&self, column: usize) -> bool {
+        self.rest.iter().flat_map(|row| &row.fields).any(|cell| **cell == **self.row.field(column))
+    }
+
+    /// Where numbers are due, a damaged one must not hide the header.
+    fn is_above_numbers(&self, column: usize) -> bool {
+        let (own, given) = (self.row.field(column), || self.rest.given(column));
+        let numbers = given().filter(|cell| cell.is_number()).count();
+        let are_due = (self.purpose.has_values || column > 1) && 2 * numbers >= self.rest.len();
+        let is_word = self.row.real(column).is_err() && !own.is_gap();
+        is_word
+            && given().next().is_some_and(Cell::is_number)
+            && (are_due || numbers == given().count())
+    }
+
+    /// Ids such as `u17` or `a@b.org` have a kind of character that a heading lacks.
+    fn is_above_pattern(&self, column: usize) -> bool {
+        let kinds: [fn(char) -> bool; 2] = [char::is_numeric, |c| !c.is_alphanumeric() && c != '_'];
+        let has = |row: &Record, kind| row.field(column).contains(kind);
+        kinds.iter().any(|kind| !has(self.row, kind) && self.rest.iter().all(|row| has(row, kind)))
+    }
+
+    /// `gene1` and `gene2`, above names that are not like them.
+    fn is_pair(&self) -> bool {
+        let [first, second] = [0, 1].map(|k| self.row.field(k).to_lowercase());
+        let (own, ends) = (stem(&first), [&first, &second].map(|name| name.chars().last()));
+        let is_unlike = self.rest.iter().all(|row| stem(row.field(0)) != own);
+        matches!(ends, [Some('1'), Some('2')] | [Some('a'), Some('b')])
+            && own.len() > 2
+            && own == stem(&second)
+            && is_unlike
     }
 }
 
@@ -231,13 +287,4 @@ pub(crate) fn stem(heading: &str) -> String {
     let unlettered = || stem.strip_suffix(['a', 'b', 'x', 'y']).unwrap_or(&stem);
     let short = if unnumbered.len() < stem.len() { unnumbered } else { unlettered() };
     short.trim_end_matches(['_', ' ', '.']).into()
-}
-
-/// `gene1` and `gene2`, above names that are not like them.
-fn is_pair(top: &Record, rest: &[Record]) -> bool {
-    let (own, ends) = (stem(top.field(0)), [0, 1].map(|k| top.field(k).to_lowercase().pop()));
-    matches!(ends, [Some('1'), Some('2')] | [Some('a'), Some('b')])
-        && own.len() > 2
-        && own == stem(top.field(1))
-        && rest.iter().all(|row| stem(row.field(0)) != own)
 }

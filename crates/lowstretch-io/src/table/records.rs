@@ -53,12 +53,16 @@ impl<'a> Records<'a> {
         first(self.clone().map_while(Result::ok), |row| row.line.text.len().max(row.width()))
     }
 
+    /// Whether the first record holds headings, if the source says.
+    pub(crate) fn has_headings(&self) -> Option<bool> {
+        Some(!self.frame?.0.headings.as_ref()?.is_empty())
+    }
+
     /// The columns, a few rows at a time, if the table is stored so and only its headings were taken.
     pub(crate) fn batches(&self) -> Option<Vec<&'a [arrow_array::ArrayRef]>> {
         let (frame, taken) = self.frame?;
-        Some(frame.batches()).filter(|all| {
-            !all.is_empty() && Some(taken) == frame.headings.as_ref().map(|own| own.len().min(1))
-        })
+        let is_whole = Some(taken) == self.has_headings().map(usize::from);
+        Some(frame.batches()).filter(|all| is_whole && !all.is_empty())
     }
 
     /// Whether a column is declared as text, so that `7` in it is no number.

@@ -1,8 +1,10 @@
 //! Which columns label the rows, and which names the nodes.
 
+use super::header::Verdict;
 use super::{NODES, Purpose, Record, Records, Sample, is_index};
 use crate::Result;
 use crate::notes::Notes;
+use crate::text::Separator;
 
 /// The rows below any title and header.
 pub(crate) struct Table<'a> {
@@ -24,18 +26,15 @@ impl<'a> Table<'a> {
         for title in records.by_ref().take(titles).flatten() {
             notes.push(format!("line {} is taken as a title", title.line.number));
         }
-        let header = verdict.and_then(|_| records.next()).transpose()?;
+        let header = (verdict != Verdict::Data).then(|| records.next()).flatten().transpose()?;
         if let Some(top) = header.as_ref().filter(|top| top.line.number > 0) {
-            let (taken, is_doubtful) = (
-                format!("line {}, {}, is taken as a header", top.line.number, top.shown()),
-                verdict == Some(false),
-            );
-            let advice = if purpose.nodes.is_none() && purpose.has_pairs {
-                "if it is an edge, pass {edge-header=no}"
-            } else {
-                "if it is data, correct it, or put a header above it"
+            let advice = match (verdict, purpose.nodes.is_none() && purpose.has_pairs) {
+                (Verdict::Likely, true) => "if it is an edge, pass {edge-header=no}",
+                (Verdict::Likely, _) => "if it is data, correct it, or put a header above it",
+                _ => "",
             };
-            notes.remark(is_doubtful, taken, if is_doubtful { advice } else { "" });
+            let taken = format!("line {}, {}, is taken as a header", top.line.number, top.shown());
+            notes.remark(verdict == Verdict::Likely, taken, advice);
             records.header = Some((top.line, top.width()));
         }
         let mut table =
@@ -93,12 +92,10 @@ impl<'a> Table<'a> {
 
     /// The cells of a row.
     pub(crate) fn width(&self) -> usize {
-        // Between blanks, a heading may be several words.
-        let header = self
-            .header
-            .as_ref()
-            .filter(|_| self.records.separator != crate::text::Separator::Blanks);
-        header.map_or(0, Record::width).max(self.sample.first().map_or(0, Record::width))
+        // Between blanks, a heading may be several words, and no cell is empty.
+        let is_delimited = self.records.separator != Separator::Blanks;
+        let others = self.header.iter().chain(self.sample.get(1)).filter(|_| is_delimited);
+        others.chain(self.sample.first()).map(Record::width).max().unwrap_or(0)
     }
 
     /// How many columns at the left only label the rows, if `needed` ones must remain.

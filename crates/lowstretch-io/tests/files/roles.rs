@@ -16,7 +16,7 @@ fn an_index_counts_the_rows_and_a_header_differs_from_them() {
         (",,0\nann,bob,1.5\nann,cy,2.5\nbob,cy,3.5\n", triangle, false),
         (",level_0,level_1,0\n0,ann,bob,1.5\n1,ann,cy,2.5\n2,bob,cy,3.5\n", triangle, false),
         ("index,variable,value\nann,bob,1.5\nann,cy,2.5\nbob,cy,3.5\n", triangle, false),
-        ("level_0,level_1,0\n0,1,1.5\n1,2,2\n", "0-1:1.5 1-2:2", true),
+        ("level_0,level_1,0\n0,1,1.5\n1,2,2\n", "0-1:1.5 1-2:2", false),
         (",u,v\n7,10,20\n3,20,30\n", "10-20 20-30", false),
         ("0,1,2\nann,bob,2.5\nbob,cy,1.25\n", "ann-bob:2.5 bob-cy:1.25", true),
         ("follower,followee\nu1,u2\nu2,u3\n", "u1-u2 u2-u3", true),

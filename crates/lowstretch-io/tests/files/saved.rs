@@ -114,7 +114,7 @@ fn a_code_page_is_named_or_declared_rather_than_garbled() {
 
     let xml = b"<?xml version='1.0' encoding='ISO-8859-2'?><graphml><graph><node id='\xa3'/></graph></graphml>";
     assert_eq!(read("g", xml).unwrap().names.index_of("Ł"), Some(0));
-    assert_refused(read("g", b"Zo\xc3\xab b\nJos\xe9 b\n"), 2, "not UTF-8");
+    assert_refused(read("g", b"Zo\xc3\xab b\nJos\xe9 b\n"), 0, "save it as UTF-8");
     assert_eq!(edges(&read("g", b"# \xd0\xe8\xe3\xe0\nZo\xc3\xab b\n").unwrap()), "Zoë-b");
 }
 

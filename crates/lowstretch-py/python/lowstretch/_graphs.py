@@ -204,9 +204,9 @@ class Graph:
             index = "" if is_named and all(kind.kind in "biuf" for kind in graph.dtypes) else None
             table = Table(graph if is_table(graph) else _edge_columns(graph), index, encoding)
             form = layout[0] or (None if is_table(graph) else "edges")
-            self.native, names, warnings = self._reader.read(table.native, form, *layout[1:])
+            self.native, read, warnings = self._reader.read(table.native, form, *layout[1:])
             _tables.warn(warnings)
-            self.nodes = Nodes(table.values(names), names)
+            self.nodes = Nodes(table.values(read), read)
         elif layout[3] or (
             scipy.sparse.issparse(graph) and graph.ndim == 2 and graph.shape[0] != graph.shape[1]
         ):

@@ -114,7 +114,7 @@ def _of_table(
 
 def _absent(labels: Iterable[Label], negatives: bool) -> set[Hashable]:
     """The labels that stand for none: -1 where a table's would, or all `negatives`."""
-    own = list({label for label in labels if isinstance(label, Real | str)})
+    own: list[Any] = list({label for label in labels if isinstance(label, Real | str)})
     flags = _native.stand_for_none([_tables.text_of(label) for label in own], negatives)
     return {label for label, is_absent in zip(own, flags, strict=True) if is_absent}
 
@@ -168,7 +168,9 @@ def seeds_of(
 
 
 def by_node(
-    labels: Labels, nodes: Nodes | None = None, is_truth: bool = False
+    labels: Any,  # noqa: ANN401
+    nodes: Nodes | None = None,
+    is_truth: bool = False,
 ) -> Mapping[Any, Label]:
     """Any form of labels as a mapping. A list of labels follows the order of `nodes`."""
     if is_table(labels):
