@@ -17,6 +17,7 @@ mod eigen;
 mod hitting;
 mod pagerank;
 mod resistance;
+mod sparsifier;
 
 pub use closeness::closeness;
 pub use currents::{Circuit, currents};
@@ -25,6 +26,8 @@ pub use hitting::hitting_times;
 use lowstretch::{Error, Graph, Outcome, Result};
 pub use pagerank::{directed_pagerank, pagerank};
 pub use resistance::resistances_among;
+#[doc(hidden)]
+pub use sparsifier::Sparsifier;
 
 /// The columns that share a pass over the matrix.
 const WIDTH: usize = 16;

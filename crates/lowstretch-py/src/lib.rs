@@ -51,8 +51,7 @@ mod _native {
     use crate::solve::{Preconditioner, Prepared, solver_names};
     #[pymodule_export]
     use crate::structure::{
-        edge_resistances, pair_resistances, spanning_tree, sparsify_by_resistance,
-        sparsify_by_tree, stretches,
+        edge_resistances, pair_resistances, spanning_tree, sparsify, stretches,
     };
     #[pymodule_export]
     use crate::work::set_threads;

@@ -2,12 +2,12 @@
 
 use lowstretch::resistance::{self, Sketch};
 use lowstretch::solver_named;
-use lowstretch::sparsify::{self, SpielmanSrivastava};
 use lowstretch::tree::{self, Forest};
+use lowstretch_jobs::Sparsifier;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use crate::error::Result;
+use crate::error::{Failure, Result};
 use crate::graph::{Array, Graph};
 use crate::solve::Criterion;
 use crate::work::interruptibly;
@@ -29,34 +29,25 @@ pub fn stretches<'py>(py: Python<'py>, graph: &Graph, tree: &Graph) -> Result<Ar
 }
 
 #[pyfunction]
-pub fn sparsify_by_resistance(
+pub fn sparsify(
     py: Python<'_>,
     graph: &Graph,
-    epsilon: Option<f64>,
-    oversampling: Option<f64>,
+    method: String,
+    tree: Option<String>,
+    values: [Option<f64>; 4],
     solver: &str,
     seed: u64,
 ) -> Result<Graph> {
+    let settings =
+        ["epsilon", "oversampling", "share", "subtree-size"].into_iter().zip(values).collect();
+    Sparsifier::check_method(&method).map_err(Failure::value)?;
+    let sparsifier = Sparsifier { method, tree, settings };
+    sparsifier
+        .check_settings()
+        .map_err(|own| Failure::value(own.word(|name, _| name.replace('-', "_"))))?;
     let (graph, solver) = (graph.undirected().clone(), solver_named(solver, seed)?);
-    let method = epsilon.into_iter().fold(Default::default(), SpielmanSrivastava::epsilon);
-    let method = oversampling.into_iter().fold(method, SpielmanSrivastava::oversampling);
     interruptibly(py, move |abandoned| {
-        Ok(method.sparsify(&graph, &abandoned.watch_setup(solver), seed)?.into())
-    })
-}
-
-#[pyfunction]
-pub fn sparsify_by_tree(
-    py: Python<'_>,
-    graph: &Graph,
-    method: &str,
-    tree: &str,
-    seed: u64,
-) -> Result<Graph> {
-    let method = sparsify::named(method)?;
-    let (graph, tree) = (graph.undirected().clone(), tree::named(tree)?);
-    interruptibly(py, move |_| {
-        Ok(method.sparsify(&graph, &tree.build(&graph, seed)?, seed)?.into())
+        Ok(sparsifier.run(&graph, &abandoned.watch_setup(solver), seed)?.into())
     })
 }
 

@@ -3,11 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use lowstretch::resistance::Sketch;
-use lowstretch::sparsify::{self, SpielmanSrivastava};
 use lowstretch::spectrum::Lanczos;
 use lowstretch::{Graph, Solver};
 use lowstretch_io::GraphFile;
+use lowstretch_jobs::Sparsifier;
 
 use super::edge_table;
 use super::tree::TreeChoice;
@@ -16,9 +15,6 @@ use crate::failure::{Failure, Result};
 use crate::inputs::GraphOptions;
 use crate::options::SolverOptions;
 use crate::terminal::counted;
-
-/// The one method that starts from no tree, and so is not in the registry of those.
-const BY_RESISTANCE: &str = "spielman-srivastava";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -38,7 +34,7 @@ pub struct Arguments {
     /// augmented is a tree plus the heaviest edge between each two of its pieces (Vaidya);
     /// spielman-teng takes the edge with the shortest tree path. With a setting, as in
     /// spielman-teng:bridges-per-subtree=2, it is their whole sparsifier, as a solver's is.
-    #[arg(long, default_value = BY_RESISTANCE, value_parser = method)]
+    #[arg(long, default_value = "spielman-srivastava", value_parser = method)]
     method: String,
     /// spielman-srivastava: the relative error allowed in the quadratic form [default: 0.5]
     #[arg(long)]
@@ -73,23 +69,25 @@ pub struct Arguments {
 }
 
 fn method(spec: &str) -> std::result::Result<String, String> {
-    match sparsify::named(spec) {
-        _ if spec == BY_RESISTANCE => Ok(spec.to_string()),
-        _ if spec == "spielman-teng" => Ok("augmented:by-stretch=true".into()),
-        Ok(method) => Ok(method.spec()),
-        Err(error) if spec.contains(':') => Err(error.to_string()),
-        Err(error) => Err(format!("{error}, {BY_RESISTANCE}")),
-    }
+    Sparsifier::check_method(spec).map(|()| spec.into())
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
-    arguments.check_flags()?;
+    let sparsifier = arguments.sparsifier();
+    sparsifier.check_settings()?;
     let solver = arguments.solver.solver()?;
     let output = edge_table::open_graph(context, arguments.output.as_deref())?;
     let GraphFile { graph, names, .. } = arguments.reading.read(context, &arguments.graph)?;
 
     let progress = context.progress("sparsifying");
-    let sparse = context.compute(|| arguments.sparsify(&graph, &solver))?;
+    let sparse =
+        context.compute(|| sparsifier.run(&graph, &solver, arguments.solver.rng_seed.value));
+    let sparse = sparse.map_err(|error| match error.into() {
+        Failure::NotConverged(cause) => Failure::NotConverged(format!(
+            "the resistances are {cause}, so nothing was written; try another --solver"
+        )),
+        failure => failure,
+    })?;
     drop(progress);
 
     let (kept, edges) = (sparse.edge_count(), graph.edge_count());
@@ -106,66 +104,17 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     if arguments.condition { arguments.measure(context, &graph, &sparse, &solver) } else { Ok(()) }
 }
 
-/// Applies a builder's `setter`, if its flag was given.
-fn set<B, T>(builder: B, setter: fn(B, T) -> B, flag: Option<T>) -> B {
-    flag.into_iter().fold(builder, setter)
-}
-
 impl Arguments {
-    /// Refuses a flag that the chosen method would ignore.
-    fn check_flags(&self) -> Result<()> {
-        let given = [
-            ("--epsilon", self.epsilon.is_some()),
-            ("--columns", self.columns.is_some()),
-            ("--oversampling", self.oversampling.is_some()),
-            ("--share", self.share.is_some()),
-            ("--tree-scale", self.tree_scale.is_some()),
-            ("--subtree-size", self.subtree_size.is_some()),
-            ("--tree", self.tree.spec.is_some()),
+    fn sparsifier(&self) -> Sparsifier {
+        let settings = vec![
+            ("epsilon", self.epsilon),
+            ("columns", self.columns.map(|columns| columns.get() as f64)),
+            ("share", self.share),
+            ("oversampling", self.oversampling),
+            ("tree-scale", self.tree_scale),
+            ("subtree-size", self.subtree_size.map(|size| size as f64)),
         ];
-        let taken: &[&str] = match self.method.split(':').next() {
-            Some(BY_RESISTANCE) => &["--epsilon", "--columns", "--oversampling"],
-            Some("incremental") => &["--tree", "--share", "--tree-scale", "--oversampling"],
-            _ => &["--tree", "--subtree-size"],
-        };
-        match given.into_iter().find(|(flag, given)| *given && !taken.contains(flag)) {
-            Some((flag, _)) => Err(Failure::Input(format!(
-                "{flag} does not apply to this --method, which takes {}",
-                taken.join(", ")
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    fn sparsify(&self, graph: &Graph, solver: &dyn Solver) -> Result<Graph> {
-        if self.method == BY_RESISTANCE {
-            return self.sample_by_resistance(graph, solver);
-        }
-        let flags = [
-            self.share.map(|share| format!(":share={share}")),
-            self.oversampling.map(|constant| format!(":oversampling={constant}")),
-            self.tree_scale.map(|kappa| format!(":tree-scale={kappa}")),
-            self.subtree_size.map(|size| format!(":subtree-size={size}")),
-        ];
-        let settings: String = flags.into_iter().flatten().collect();
-        let method = sparsify::named(&format!("{}{settings}", self.method))?;
-        let seed = self.solver.rng_seed.value;
-        Ok(method.sparsify(graph, &self.tree.method()?.build(graph, seed)?, seed)?)
-    }
-
-    fn sample_by_resistance(&self, graph: &Graph, solver: &dyn Solver) -> Result<Graph> {
-        let sketch = self.columns.map(|columns| Sketch::default().columns(columns.get()));
-        let method = set(SpielmanSrivastava::default(), SpielmanSrivastava::sketch, sketch);
-        let method = set(method, SpielmanSrivastava::epsilon, self.epsilon);
-        let method = set(method, SpielmanSrivastava::oversampling, self.oversampling);
-        method.sparsify(graph, solver, self.solver.rng_seed.value).map_err(|error| {
-            match error.into() {
-                Failure::NotConverged(cause) => Failure::NotConverged(format!(
-                    "the resistances are {cause}, so nothing was written; try another --solver"
-                )),
-                failure => failure,
-            }
-        })
+        Sparsifier { method: self.method.clone(), tree: self.tree.spec.clone(), settings }
     }
 
     fn measure(

@@ -10,15 +10,6 @@ from ._solve import DefaultTolerance, stop_at
 
 _DEFAULT_TOL: float = DefaultTolerance(1e-6)
 
-#: The settings that steer each sparsifier.
-_SPARSIFIERS = {
-    "spielman-srivastava": ("epsilon", "oversampling"),
-    "incremental": ("tree", "share", "oversampling"),
-    "stratified": ("tree", "subtree_size"),
-    "augmented": ("tree", "subtree_size"),
-    "spielman-teng": ("tree", "subtree_size"),
-}
-
 
 def spanning_tree(
     graph: GraphLike,
@@ -139,32 +130,10 @@ def sparsify(
     >>> sparsify(clique, method="stratified").nnz < 100 * 99 / 2
     True
     """
-    name = method.partition(":")[0]
-    if name not in _SPARSIFIERS or method.startswith("spielman-srivastava:"):
-        raise ValueError(f"there is no method `{method}`; choose from {', '.join(_SPARSIFIERS)}")
-    given = {
-        "epsilon": epsilon,
-        "oversampling": oversampling,
-        "tree": tree,
-        "share": share,
-        "subtree_size": subtree_size,
-    }
-    taken = _SPARSIFIERS[name]
-    for name, value in given.items():
-        if value is not None and name not in taken:
-            raise ValueError(f"{name} does not apply to `{method}`, which takes {', '.join(taken)}")
+    size = None if subtree_size is None else count(subtree_size, "subtree_size")
     own, seed = Graph(graph, weight, parallel_edges, weights), count(rng_seed, "rng_seed")
-    if "tree" not in taken:
-        sparse = _native.sparsify_by_resistance(own.native, epsilon, oversampling, solver, seed)
-    else:
-        if subtree_size is not None:
-            given["subtree_size"] = count(subtree_size, "subtree_size")
-        settings = (f"{key}={given[key]}" for key in taken[1:] if given[key] is not None)
-        # By itself that name is only the rule for the bridges, as it is on the command line.
-        named = "augmented:by-stretch=true" if method == "spielman-teng" else method
-        spec = ":".join([named, *settings])
-        sparse = _native.sparsify_by_tree(own.native, spec, tree or "centred", seed)
-    return own.subgraph(sparse)
+    values = [epsilon, oversampling, share, size]
+    return own.subgraph(_native.sparsify(own.native, method, tree, values, solver, seed))
 
 
 def resistance(
