@@ -269,3 +269,14 @@ def test_a_zip_is_read_or_its_obstacle_is_named(tmp_path):
     (tmp_path / "g.zip").write_bytes(locked)
     with pytest.raises(ValueError, match="password"):
         ls.read_graph(tmp_path / "g.zip")
+
+
+def test_gaps_truth_values_and_fractions_keep_their_meaning(tmp_path):
+    gaps = nx.to_pandas_adjacency(nx.Graph([("a", "b"), ("b", "c")]), nonedge=np.nan)
+    assert ls.read_graph(gaps.convert_dtypes()).adjacency.sum() == 4
+    b = pd.DataFrame({"on": [True, False, False, False], "more": [2.0, 0, 0, 0]})
+    assert ls.solve(PATH, b, fixed={3: 0}).x[0] == pytest.approx([3, 6])
+    seeds = pd.DataFrame({"who": [0, 3], "side": ["a", "b"], "p": [0.5, 1]})
+    seeds.to_csv(tmp_path / "s.csv")
+    for given in (seeds.set_axis([2, 1]), tmp_path / "s.csv"):
+        assert ls.read_seeds(given, PATH) == {0: {"a": 0.5}, 3: {"b": 1}}

@@ -4,7 +4,7 @@ use lowstretch::{Block, counted};
 
 use super::{BlockFile, BlockReader};
 use crate::notes::Notes;
-use crate::table::{Cell, NODES, Purpose, Record, Sample, Table, arrow, is_index};
+use crate::table::{NODES, Purpose, Record, Sample, Table, arrow, is_index};
 use crate::text::{Separator, is_heading, is_number};
 use crate::{Result, Source};
 
@@ -18,7 +18,8 @@ pub(super) fn read(reader: &BlockReader, source: &Source) -> Result<BlockFile> {
     let (width, index, rows) = (table.width(), table.index(1), &table.sample[..]);
     let key = key(reader, source, &table, &mut notes)?;
     // Beside named nodes, a column without any number is a remark.
-    let is_remark = |k: usize| key.is_some() && !rows.given(k).any(Cell::is_number);
+    let is_value = |row: &Record, k| !row.field(k).is_gap() && row.amount(k).is_ok();
+    let is_remark = |k: usize| key.is_some() && !rows.iter().any(|row| is_value(row, k));
     let others = Vec::from_iter((index..width).filter(|&k| Some(k) != key));
     let (left, kept): (Vec<usize>, Vec<usize>) = others.iter().partition(|&&k| is_remark(k));
     let (left, kept) = if kept.is_empty() { (kept, left) } else { (left, kept) };
@@ -100,7 +101,9 @@ fn key(
     let key = table.node_column(&[(width == index + 1).then_some(index)], notes);
     let heading = table.header.as_ref().map(|top| &**top.field(key));
     // One damaged number does not make names of a column.
-    let words = Vec::from_iter(rows.given(key).filter(|cell| !cell.is_number()));
+    let words = Vec::from_iter(
+        rows.iter().filter(|row| row.amount(key).is_err()).map(|row| row.field(key)),
+    );
     let is_text = 2 * words.len() > rows.len() || words.iter().any(|own| nodes.find(own).is_some());
     let is_headed = heading.is_some_and(|own| is_index(own) || is_heading(own, NODES));
     if key >= index && (is_text || is_headed) {
@@ -169,7 +172,8 @@ fn values(table: &Table, kept: &[usize]) -> Result<Vec<f64>> {
             return Err(record.line.fault(cause, "give every row one value per column"));
         }
         for &column in kept {
-            values.push(record.line.finite(record.real(column)?)?);
+            let value = if record.field(column).is_gap() { Record::real } else { Record::amount };
+            values.push(record.line.finite(value(&record, column)?)?);
         }
     }
     Ok(values)

@@ -50,7 +50,7 @@ pub(super) fn under(
     let is_open = titled.or(label).or(affinity).is_none();
     let node = match is_open
         && index > 0
-        && rows.len() > 2
+        && (rows.len() > 2 || !rows.is_numeric(index))
         && header.column_titled(NODES).is_none()
         && are_shares(index)
     {
@@ -67,10 +67,14 @@ pub(super) fn under(
     let usual = label.filter(|&k| k != node).or(others.first().copied()).unwrap_or(1);
     let community = titled.map_or_else(|| community(header, rows, usual, &others, notes), Ok)?;
     // `detect` writes how sure it is of a membership, which is no affinity.
+    let third = node.max(community) + 1;
     let fractions = header.column_titled(&["confidence"]).is_none()
-        && (node.max(community), width <= 3) == (1, true)
-        && rows.iter().any(|row| holds_fraction(row, 2) && (width < 3 || is_share(row, 2)));
-    let affinity = affinity.or(fractions.then_some(2));
+        && third <= index + 2
+        && width <= third + 1
+        && rows
+            .iter()
+            .any(|row| holds_fraction(row, third) && (width == third || is_share(row, third)));
+    let affinity = affinity.or(fractions.then_some(third));
     notes.push(header.describe_roles(&[
         ("node", Some(node)),
         ("community", Some(community)),
@@ -81,7 +85,12 @@ pub(super) fn under(
     {
         return Ok(Shape::Lists(Layout::NodePerLine));
     }
-    Ok(Shape::Columns { node, community, affinity, width: width.max(2 + usize::from(fractions)) })
+    Ok(Shape::Columns {
+        node,
+        community,
+        affinity,
+        width: width.max(if fractions { third + 1 } else { 2 }),
+    })
 }
 
 /// A column that differs in every row names no community, if another repeats values or has gaps.

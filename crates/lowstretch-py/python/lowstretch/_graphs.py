@@ -230,7 +230,8 @@ class Graph:
                 has_rules,
             )
         else:
-            self._of_matrix(*square(graph, "the graph"), weight, has_rules)
+            filled = graph.fillna(0) if is_frame(graph) else graph
+            self._of_matrix(*square(filled, "the graph"), weight, has_rules)
 
     def _of_matrix(
         self, adjacency: Sparse, nodes: Nodes, weight: str | None, has_rules: bool

@@ -93,7 +93,13 @@ def _of_table(
     encoding: str | None = None,
     is_truth: bool = False,
 ) -> dict[Hashable, dict[Hashable, float]]:
-    table = Table(source, str(source.index.name or "") if is_frame(source) else None, encoding)
+    index = None
+    if is_frame(source):
+        # Beside a node and its label, an index of numbers is what a filter has left of the row numbers.
+        is_needed = source.shape[1] == 1 or all(kind.kind == "b" for kind in source.dtypes)
+        if is_needed or source.index.name is not None or source.index.dtype.kind not in "iu":
+            index = str(source.index.name or "")
+    table = Table(source, index, encoding)
     native = nodes.native if nodes else None
     listed, labels, entries, warnings = _native.read_memberships(
         table.native, native, options, is_truth

@@ -82,16 +82,21 @@ def _read(given: Any, nodes: Nodes, is_named: bool) -> tuple[Floats, list[int]]:
 
 
 def columns_of(given: Any, name: str, nodes: Nodes) -> Floats:  # noqa: ANN401
-    size = len(nodes.names)
+    size, is_series = len(nodes.names), _tables.is_from("pandas", "Series", given)
     if scipy.sparse.issparse(given):
         given = given.toarray()
     elif _tables.is_table(given):
         given = _read(given, nodes, False)[0]
-    elif _tables.is_from("pandas", "Series", given):
+    elif is_series and not all(nodes.find(label) is not None for label in given.index):
         given = _read(given.to_frame(name), nodes, False)[0][:, 0]
-    elif isinstance(given, Mapping):
-        places, values = nodes.positions(given), _arrays.floats(list(given.values()), name)
-        given = np.zeros(size)
+    elif is_series or isinstance(given, Mapping):
+        places = nodes.positions(given.keys())
+        if len(set(places)) < len(places):
+            raise ValueError(f"{name} repeats a node")
+        values, given = (
+            _arrays.floats(given if is_series else list(given.values()), name),
+            np.zeros(size),
+        )
         given[places] = values
     array = _arrays.floats(given, name)
     if array.ndim not in (1, 2) or len(array) != size:
