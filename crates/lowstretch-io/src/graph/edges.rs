@@ -112,7 +112,7 @@ pub(super) fn check_weight(
         Err(line.fault(
             format!("edge {u}-{v} has the negative weight {weight}"),
             "if this is a Laplacian or another SDD matrix, give it to `solve` as a matrix, \
-             and not as a graph; to ignore the weights, pass {unweighted=}",
+             without {laplacian=}; to ignore the weights, pass {unweighted=}",
         ))
     } else {
         Ok(())
