@@ -132,7 +132,7 @@ impl<'a> Matrix<'a> {
             let is_path = size == 2
                 && !self.labelled
                 && !is_bare
-                && matches!(&rows[..], [u, v] if u[1] > 0.0 && u[0] != v[1]);
+                && matches!(&rows[..], [u, v] if u[1] >= u[0].min(v[1]));
             // A few edges make a square too, but hardly one without a diagonal.
             if (is_likely == Some(true) && (size > 3 || is_hollow || (is_symmetric && !is_path)))
                 || (size > 1
