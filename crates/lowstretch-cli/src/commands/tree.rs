@@ -52,8 +52,11 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<()> {
     let open = if arguments.stretch { edge_table::open_table } else { edge_table::open_graph };
     let output = open(context, arguments.output.as_deref())?;
     let GraphFile { graph, names, .. } = arguments.reading.read(context, &arguments.graph)?;
-    let rows = || graph.node_count() - graph.components().count();
-    output.check_size(1 + if arguments.stretch { graph.edge_count() } else { rows() }, 3)?;
+    // Counting the forest's edges takes a pass over the graph, which only a table too short for all edges needs.
+    if output.check_size(1 + graph.edge_count(), 3).is_err() {
+        let kept = || graph.node_count() - graph.components().count();
+        output.check_size(1 + if arguments.stretch { graph.edge_count() } else { kept() }, 3)?;
+    }
 
     let method = arguments.tree.method()?;
     let progress = context.progress("building the tree");

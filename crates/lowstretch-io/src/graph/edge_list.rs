@@ -6,7 +6,7 @@ use super::edge_columns::Columns;
 use super::edges::{COLUMN, Direction, EdgeCollector, Edges, Listing, ROW};
 use super::{GraphReader, dictionary};
 use crate::notes::Notes;
-use crate::table::{Purpose, Record, Records, SOURCES, Sample, Table};
+use crate::table::{Purpose, Record, Records, SAMPLE_ROWS, SOURCES, Sample, Table};
 use crate::text::{Line, Separator, is_heading, is_number, scan};
 use crate::{Names, Result, Source};
 
@@ -136,9 +136,8 @@ fn promised_edges(source: &Source) -> Option<usize> {
 /// two words that never recur.
 fn may_be_header(sample: &[Record], listing: &Listing) -> bool {
     let Some((first, rest @ [_, _, ..])) = sample.split_first() else { return false };
-    let is_apart = [0, 1].iter().all(|&k| {
-        !rest.distinct(k).iter().any(|name| [0, 1].iter().any(|&own| **first.field(own) == **name))
-    });
+    let is_end = |name: &str| name == &**first.field(0) || name == &**first.field(1);
+    let is_apart = !rest.given(0).chain(rest.given(1)).any(|cell| is_end(cell));
     match [0, 1].map(|column| first.field(column).parse::<usize>()) {
         _ if first.is_numbered() && rest.len() > 2 => {
             is_apart || rest.iter().all(|row| row.field(2).contains('.')) && first.width() > 2
@@ -159,7 +158,8 @@ fn konect_kind(source: &Source) -> Option<&str> {
 /// Whether the first of these edges could pass for a header, or for another format.
 pub(super) fn could_head(names: &Names, edges: impl Iterator<Item = (usize, usize, f64)>) -> bool {
     const MARKUP: [char; 6] = ['[', '{', '<', '>', '=', ':'];
-    let rows = edges.take(1000).map(|(u, v, _)| [u, v].map(|node| names.get(node).to_string()));
+    let rows =
+        edges.take(SAMPLE_ROWS).map(|(u, v, _)| [u, v].map(|node| names.get(node).to_string()));
     let (source, mut notes) = (Source::from_rows("", rows), Notes::new(None));
     names.texts().any(|name| is_heading(name, SOURCES) || name.contains(MARKUP))
         || (names.texts().any(is_number) && !names.texts().all(is_number))

@@ -15,5 +15,5 @@ pub(crate) use cell::Cell;
 pub(crate) use frame::Frame;
 pub(crate) use header::{NODES, Purpose, SOURCES, TARGETS, WEIGHTS, is_index, stem};
 pub(crate) use record::{Record, Sample};
-pub(crate) use records::Records;
+pub(crate) use records::{Records, SAMPLE_ROWS};
 pub(crate) use roles::Table;

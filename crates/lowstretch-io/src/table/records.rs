@@ -8,7 +8,7 @@ use crate::notes::Notes;
 use crate::text::{Line, Lines, Separator, is_number, quote};
 
 /// A guess about a table rests on its first rows: so many, or fewer if they take so many bytes.
-const SAMPLE_ROWS: usize = 1000;
+pub(crate) const SAMPLE_ROWS: usize = 1000;
 const SAMPLE_BYTES: usize = 1 << 20;
 
 fn first<T>(rows: impl Iterator<Item = T>, size: impl Fn(&T) -> usize) -> Vec<T> {

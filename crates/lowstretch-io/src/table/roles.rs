@@ -111,6 +111,7 @@ impl<'a> Table<'a> {
                     || next.is_empty() && heading.is_empty()
             };
             let is_apart = match rows.is_numeric(k) {
+                // Repeated numbers under `index` or `level_0` are those of a melted or stacked matrix.
                 true => !heading.starts_with(['i', 'l']) || rows.distinct(k).len() == rows.len(),
                 false => {
                     !rows.meet(k, k + 1)

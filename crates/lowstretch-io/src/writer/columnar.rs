@@ -16,7 +16,6 @@ use super::row::{Cell, Row};
 const BATCH_CELLS: usize = 1 << 20;
 
 /// The cells of some rows, by column.
-#[derive(Default)]
 struct Columns(Vec<Vec<Cell>>);
 
 impl Columns {

@@ -44,9 +44,9 @@ def _is_system(a: Sparse | GraphLike) -> bool:
 
 
 def system_matrix(a: Sparse | GraphLike, rules: Rules) -> tuple[_native.Matrix, Nodes]:
-    if _tables.is_path(a) and (file := _native.read_matrix(Table(a).native)):
+    if _tables.is_path(a) and (file := _native.read_matrix((table := Table(a)).native)):
         _tables.warn([file[2]] if file[2] else [])
-        return file[0], Nodes(Table(a).values(file[1]), file[1])
+        return file[0], Nodes(table.values(file[1]), file[1])
     if not _is_system(a):
         graph = Graph(a, *rules)
         return _native.Matrix.laplacian(graph.native), graph.nodes
